@@ -1,0 +1,32 @@
+"""Comparator networks: what they are, what they put out, and how they are written down."""
+
+from networks.drawing import draw
+from networks.errors import InputError
+from networks.network import Network
+from networks.output_sets import count_outputs, outputs, without_redundant
+from networks.prefixes import batcher, first_layer, green_filter, stack
+from networks.reading import parse_network, read_network
+from networks.two_layer import two_layer_prefixes
+from networks.vectors import window_sizes
+from networks.verification import Verification, verify
+from networks.writing import format_network
+
+__all__ = [
+    "InputError",
+    "Network",
+    "Verification",
+    "batcher",
+    "count_outputs",
+    "draw",
+    "first_layer",
+    "format_network",
+    "green_filter",
+    "outputs",
+    "parse_network",
+    "read_network",
+    "stack",
+    "two_layer_prefixes",
+    "verify",
+    "window_sizes",
+    "without_redundant",
+]

@@ -1,0 +1,83 @@
+"""Write a network in the field's notations, or as source code."""
+
+import json
+import re
+from collections.abc import Callable, Iterable
+
+from networks import codegen
+from networks.errors import InputError
+from networks.network import Comparator, Network
+from networks.reading import RESULT_FORMAT
+
+
+def format_network(network: Network, notation: str = "layers", *, name: str | None = None) -> str:
+    """The network as text. ``name`` is for the function or module in source code.
+
+    >>> print(format_network(Network(3, [[(0, 1)], [(1, 2)]])), end="")
+    [(0,1)]
+    [(1,2)]
+    """
+    if notation in codegen.LANGUAGES:
+        return codegen.generate(network, notation, name)
+    if notation not in _NOTATIONS:
+        raise InputError(f"unknown format {notation!r}: choose from {', '.join(FORMATS)}")
+    return _NOTATIONS[notation](network)
+
+
+def one_line(network: Network) -> str:
+    """All layers as one bracket list."""
+    return f"[{','.join(f'[{_join(layer)}]' for layer in network.layers)}]"
+
+
+def compact_json(document: dict[str, object]) -> str:
+    """Indented JSON in which a list of numbers, or of pairs, stays on one line."""
+    text = json.dumps(document, indent=2)
+    for flat_list in (r"\[\n[\d\s,.e+-]*\]", r"\[\n(?:\s*\[[\d,.e+-]*\],?)+\s*\]"):
+        text = re.sub(flat_list, lambda match: "".join(match[0].split()), text)
+    return text + "\n"
+
+
+def _join(comparators: Iterable[Comparator], pattern: str = "({},{})") -> str:
+    return ",".join(pattern.format(*pair) for pair in comparators)
+
+
+def _lines(network: Network, lines: Iterable[str]) -> str:
+    """Join lines, under a header if a reader could not infer the channels from them."""
+    used = {channel for pair in network.comparators for channel in pair}
+    plain = {0, network.channels - 1} <= used
+    header = [] if plain else [f"# {network.channels} channels, numbered from 0"]
+    return "".join(f"{line}\n" for line in [*header, *lines])
+
+
+def _sorterhunter(network: Network) -> str:
+    return compact_json(
+        {
+            "N": network.channels,
+            "L": network.size,
+            "D": network.depth,
+            "symmetric": network == network.reflected(),
+            "nw": network.comparators,
+        }
+    )
+
+
+def _result(network: Network) -> str:
+    return compact_json(
+        {
+            "format": RESULT_FORMAT,
+            "channels": network.channels,
+            "depth": network.depth,
+            "network": network.layers,
+        }
+    )
+
+
+_NOTATIONS: dict[str, Callable[[Network], str]] = {
+    "layers": lambda net: _lines(net, (f"[{_join(layer)}]" for layer in net.layers)),
+    "line": lambda net: _lines(net, [one_line(net)] if net.layers else []),
+    "pairs": lambda net: _lines(net, [_join(net.comparators)]),
+    "colon": lambda net: _lines(net, (_join(layer, "{}:{}") for layer in net.layers)),
+    "sorterhunter": _sorterhunter,
+    "json": _result,
+}
+FORMATS = (*_NOTATIONS, *codegen.LANGUAGES)

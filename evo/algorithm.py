@@ -1,0 +1,142 @@
+"""The genetic algorithm over permutations of a prefix's channels."""
+
+import random
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from statistics import fmean
+
+from deap import algorithms, tools
+
+from evo.evaluation import Evaluator, Places
+from evo.fitness import BUILT_IN, Fitness
+from evo.genome import Genome, inverse, random_genome, symmetrise
+from evo.operators import make_toolbox
+from evo.settings import GASettings
+from networks.errors import InputError
+from networks.network import Network, untangle
+from networks.output_sets import outputs
+
+
+@dataclass(frozen=True)
+class Generation:
+    """Statistics of one generation. ``evaluations`` counts from the start."""
+
+    number: int
+    best: float
+    mean: float
+    worst: float
+    evaluations: int
+
+
+@dataclass(frozen=True)
+class Labelling:
+    """A permutation for `Network.permuted`, and the fitness of the prefix that it gives."""
+
+    permutation: tuple[int, ...]
+    fitness: float
+
+
+@dataclass(frozen=True)
+class Evolution:
+    """The fittest labellings, best first, no two with the same output set."""
+
+    elite: tuple[Labelling, ...]
+    history: tuple[Generation, ...]
+    initial_fitness: float
+
+
+def evolve(
+    prefix: Network,
+    settings: GASettings | None = None,
+    *,
+    fitness: Fitness | None = None,
+    symmetric: bool = False,
+    seed: int = 1,
+    on_generation: Callable[[Generation], None] | None = None,
+) -> Evolution:
+    """Minimise a fitness (default: the built-in that ``settings`` names) over labellings.
+
+    With ``generations: 0`` there is no GA: the prefix keeps its own labelling.
+
+    >>> from networks import first_layer
+    >>> evolution = evolve(first_layer(6, "pb"))
+    >>> evolution.initial_fitness, evolution.elite[0].fitness
+    (84.0, 72.0)
+    """
+    settings, channels = settings or GASettings(), prefix.channels
+    if not (fitness := fitness or BUILT_IN.get(settings.fitness)):
+        raise InputError(f"{settings.fitness!r} is not built in: pass the function as fitness=")
+    evaluator = Evaluator(outputs(prefix), channels, fitness, settings, seed)
+    toolbox = make_toolbox(settings, channels, symmetric)
+    identity = tuple(range(channels))
+    (initial,) = evaluator.scores([identity])
+    seen: dict[Places, Labelling] = {identity: Labelling(identity, initial)}
+    history: list[Generation] = []
+
+    def evaluated(genomes: list[Genome]) -> list[Genome]:
+        if symmetric:
+            for genome in genomes:
+                symmetrise(genome)
+        permutations = [tuple(inverse(genome)) for genome in genomes]
+        placements = [tuple(untangle(prefix.layers, p)[1]) for p in permutations]
+        for genome, permutation, places, score in zip(
+            genomes, permutations, placements, evaluator.scores(placements), strict=True
+        ):
+            genome.fitness.values = (score,)
+            seen.setdefault(places, Labelling(permutation, score))
+        return genomes
+
+    with _seeded(seed):
+        population = [Genome(identity)]
+        offspring = population + [random_genome(channels) for _ in range(settings.population - 1)]
+        for number in range(settings.generations if channels > 1 else 0):
+            population = _survivors(population * bool(number) + evaluated(offspring), settings)
+            scores = [genome.fitness.values[0] for genome in population]
+            history.append(
+                Generation(number, min(scores), fmean(scores), max(scores), evaluator.evaluations)
+            )
+            if on_generation:
+                on_generation(history[-1])
+            if _stalled(history, settings.patience):
+                break
+            parents = toolbox.select(population, settings.population)
+            offspring = algorithms.varAnd(
+                parents, toolbox, settings.crossover_rate, settings.mutation_rate
+            )
+    return Evolution(_distinct(seen, evaluator, settings.elite), tuple(history), initial)
+
+
+def _survivors(genomes: list[Genome], settings: GASettings) -> list[Genome]:
+    """The best genome of each fitness. Symmetric copies of one would soon fill the population."""
+    one_each = {genome.fitness.values: genome for genome in genomes}
+    return list(tools.selBest(one_each.values(), settings.population))
+
+
+def _stalled(history: list[Generation], patience: int | None) -> bool:
+    if patience is None or len(history) <= patience:
+        return False
+    return history[-1].best >= history[-1 - patience].best
+
+
+def _distinct(
+    seen: dict[Places, Labelling], evaluator: Evaluator, count: int
+) -> tuple[Labelling, ...]:
+    """The best labellings with different output sets: equal sets give the same formula."""
+    elite: dict[bytes, Labelling] = {}
+    for places, labelling in sorted(seen.items(), key=lambda item: item[1].fitness):
+        elite.setdefault(evaluator.moved(places).tobytes(), labelling)
+        if len(elite) == count:
+            break
+    return tuple(elite.values())
+
+
+@contextmanager
+def _seeded(seed: int) -> Iterator[None]:
+    """DEAP draws from the global generator: seed it, and give the caller's state back."""
+    state = random.getstate()
+    random.seed(seed)
+    try:
+        yield
+    finally:
+        random.setstate(state)

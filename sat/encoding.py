@@ -1,0 +1,140 @@
+"""The two published encodings: Bundala and Závodný's, and Ehlers and Müller's."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from networks.network import Comparator, mirror
+from networks.vectors import Vectors, window
+from sat.cnf import FALSE, TRUE, Formula
+from sat.problem import Problem
+
+Values = list[int]
+
+
+class BZEncoding:
+    """A variable for each comparator, and for each input's value on each layer and channel."""
+
+    def __init__(self, problem: Problem, outputs: Vectors) -> None:
+        self.problem = problem
+        self.outputs = outputs
+        self.channels = problem.prefix.channels
+        self.depth = problem.free_layers
+        self.formula = Formula()
+        self._ruled_out = {(k, (i, j)) for k, i, j, present in problem.cube if not present}
+        self.layers = [self._comparator_variables(layer) for layer in range(self.depth)]
+        self._each_channel_once()
+        self._cube_holds()
+        self._size_within_bound()
+
+    def comparator(self, layer: int, i: int, j: int) -> int:
+        """The literal for "this free layer compares ``i`` with ``j``"."""
+        return self.layers[layer].get((i, j), FALSE)
+
+    def suffix(self, model: Sequence[int]) -> list[list[Comparator]]:
+        """The layers that a model describes. It may omit variables that no clause mentions."""
+        return [
+            [pair for pair, g in layer.items() if g <= len(model) and model[g - 1] > 0]
+            for layer in self.layers
+        ]
+
+    def sorts(self, vector: int) -> list[Values]:
+        """Require that the suffix sorts ``vector``. Returns its values after each layer.
+
+        Leading zeros and trailing ones never move, so only the window gets variables.
+        """
+        inside = window(vector, self.channels)
+        if inside and not self.depth:
+            self.formula.add(FALSE)
+        rows = [[TRUE if vector >> c & 1 else FALSE for c in range(self.channels)]]
+        zeros = self.channels - vector.bit_count()
+        for layer in range(self.depth):
+            rows.append(self._step(layer, rows[-1], inside, zeros))
+        return rows[1:]
+
+    def _allowed(self, layer: int, pair: Comparator) -> bool:
+        """Whether a comparator gets a variable at all."""
+        image = mirror(pair, self.channels) if self.problem.symmetric else pair
+        return self._ruled_out.isdisjoint([(layer, pair), (layer, image)])
+
+    def _comparator_variables(self, layer: int) -> dict[Comparator, int]:
+        """Under symmetry a comparator shares the variable of its mirror image."""
+        variables: dict[Comparator, int] = {}
+        for pair in combinations(range(self.channels), 2):
+            if self._allowed(layer, pair):
+                shared = self.problem.symmetric and variables.get(mirror(pair, self.channels))
+                variables[pair] = shared or self.formula.variable()
+        return variables
+
+    def _each_channel_once(self) -> None:
+        """The comparators of a layer share no channel."""
+        for layer in self.layers:
+            for channel in range(self.channels // 2 if self.problem.symmetric else self.channels):
+                touching = [g for pair, g in layer.items() if channel in pair]
+                for a, b in combinations(touching, 2):
+                    self.formula.add(-a, -b)
+
+    def _cube_holds(self) -> None:
+        """The decisions that select this part of a split problem."""
+        for layer, i, j, present in self.problem.cube:
+            self.formula.add(self.comparator(layer, i, j) * (1 if present else -1))
+
+    def _size_within_bound(self) -> None:
+        """Each comparator is counted at its lower channel, which holds at most one a layer."""
+        if self.problem.max_size is not None:
+            starts = [
+                self.formula.any_of(g for (i, _), g in layer.items() if i == channel)
+                for channel in range(self.channels)
+                for layer in self.layers
+            ]
+            self.formula.at_most(self.problem.max_size, starts)
+
+    def _step(self, layer: int, before: Values, inside: range, zeros: int) -> Values:
+        """The values after a layer, tied to those before it."""
+        after = [FALSE] * zeros + [TRUE] * (self.channels - zeros)
+        for channel in self._undecided(layer, inside, zeros):
+            after[channel] = self.formula.variable()
+        self._update(layer, before, after, inside)
+        return after
+
+    def _undecided(self, layer: int, inside: range, zeros: int) -> range:  # noqa: ARG002
+        """The channels that may differ from the sorted vector after a layer."""
+        return inside if layer < self.depth - 1 else range(0)
+
+    def _update(self, layer: int, before: Values, after: Values, inside: range) -> None:
+        """An unused channel keeps its value; a comparator gives the minimum and the maximum."""
+        add = self.formula.add
+        for c in inside:
+            pairs = [(min(c, other), max(c, other)) for other in range(self.channels) if other != c]
+            used = self.formula.any_of(self.comparator(layer, *pair) for pair in pairs)
+            add(used, -before[c], after[c])
+            add(used, before[c], -after[c])
+            for i, j in pairs:
+                g, sign = self.comparator(layer, i, j), 1 if c == i else -1
+                add(-g, sign * before[i], -sign * after[c])
+                add(-g, sign * before[j], -sign * after[c])
+                add(-g, -sign * before[i], -sign * before[j], sign * after[c])
+
+
+class PaperEncoding(BZEncoding):
+    """Ignores comparators that leave an input's window, by means of oneUp and oneDown."""
+
+    def one_down(self, layer: int, channel: int, partners: Sequence[int]) -> int:
+        """The literal for "``channel`` gets the minimum of itself and one of ``partners``"."""
+        return self.formula.any_of([self.comparator(layer, channel, j) for j in partners])
+
+    def one_up(self, layer: int, channel: int, partners: Sequence[int]) -> int:
+        """The literal for "``channel`` gets the maximum of itself and one of ``partners``"."""
+        return self.formula.any_of([self.comparator(layer, i, channel) for i in partners[::-1]])
+
+    def _update(self, layer: int, before: Values, after: Values, inside: range) -> None:
+        """Only a comparator within the window can swap, so without one a value stays."""
+        add = self.formula.add
+        for c in inside:
+            add(-before[c], self.one_down(layer, c, range(c + 1, inside.stop)), after[c])
+            add(before[c], self.one_up(layer, c, range(inside.start, c)), -after[c])
+        for i, j in combinations(inside, 2):
+            if g := self.layers[layer].get((i, j)):
+                add(-g, before[j], -after[i])
+                add(-g, -before[i], after[j])
+                add(-g, -before[i], -before[j], after[i])
+                add(-g, before[i], before[j], -after[j])

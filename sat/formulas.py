@@ -1,0 +1,53 @@
+"""The encodings by name, and whole formulas for other programs."""
+
+from collections.abc import Iterable
+
+from networks.errors import InputError
+from networks.output_sets import outputs
+from sat.cnf import dimacs
+from sat.encoding import BZEncoding, PaperEncoding
+from sat.inputs import ranked_inputs
+from sat.problem import Problem
+from sat.settings import EncodingName
+from sat.tuned import TunedEncoding
+
+MAX_EXPORTED_INPUTS = 10_000
+
+ENCODINGS: dict[EncodingName, type[BZEncoding]] = {
+    "bz": BZEncoding,
+    "paper": PaperEncoding,
+    "tuned": TunedEncoding,
+}
+
+
+def formula_text(problem: Problem, name: EncodingName, inputs: Iterable[int]) -> str:
+    """DIMACS for "the suffix sorts these inputs", with the comparator variables in comments."""
+    encoding = ENCODINGS[name](problem, outputs(problem.prefix))
+    for vector in inputs:
+        encoding.sorts(vector)
+    legend = "".join(
+        f"c comparator {variable} layer {problem.prefix.depth + number} channels {i} {j}\n"
+        for number, layer in enumerate(encoding.layers)
+        for (i, j), variable in layer.items()
+    )
+    return legend + dimacs(encoding.formula.variables, encoding.formula.take())
+
+
+def to_dimacs(problem: Problem, encoding: EncodingName = "tuned", inputs: int | None = None) -> str:
+    """The formula for any other solver: satisfiable exactly if the prefix can be completed.
+
+    With only the ``inputs`` narrowest outputs, unsatisfiable still refutes, but a model may fail.
+
+    >>> from networks import green_filter
+    >>> "p cnf" in to_dimacs(Problem(green_filter(4), 3))
+    True
+    """
+    if encoding not in ENCODINGS:
+        raise InputError(f"unknown encoding {encoding!r}: choose from {', '.join(ENCODINGS)}")
+    vectors = ranked_inputs(problem, outputs(problem.prefix), encoding, seed=1)[:inputs]
+    if len(vectors) > MAX_EXPORTED_INPUTS:
+        raise InputError(
+            f"a formula with {len(vectors):,} inputs is over the limit of "
+            f"{MAX_EXPORTED_INPUTS:,}: choose fewer with --inputs"
+        )
+    return formula_text(problem, encoding, vectors.tolist())

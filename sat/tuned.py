@@ -1,0 +1,117 @@
+"""The default encoding: the paper's, restricted to suffixes with no redundant comparator.
+
+Deleting a comparator that never swaps changes no output. So if any suffix completes the prefix,
+one does in which every comparator swaps for some output of the prefix. Each restriction below
+is a property of all such suffixes, which is why they can be combined. (Under symmetry, a
+comparator and its mirror image are redundant together.) The last-layer rules are from Codish,
+Cruz-Filipe, Ehlers, Müller and Schneider-Kamp, "Sorting Networks: to the End and Back Again".
+"""
+
+from itertools import combinations, pairwise
+
+from networks.network import Comparator
+from networks.vectors import Vectors, swaps
+from sat.cnf import FALSE, TRUE
+from sat.encoding import PaperEncoding, Values
+from sat.problem import Problem
+
+# By the number of layers that follow: the widest comparator, and how far a value can yet move.
+# Two layers move it 3, not 4: after a comparator of span 3 the last layer leads back inwards.
+_MAX_SPAN = {0: 1, 1: 3}
+_MAX_TRAVEL = {0: 0, 1: 1, 2: 3}
+
+
+class TunedEncoding(PaperEncoding):
+    """Adds the last-layer rules, their constants, and clauses that speed up propagation."""
+
+    def __init__(self, problem: Problem, outputs: Vectors) -> None:
+        super().__init__(problem, outputs)
+        self._encoded: dict[int, list[Values]] = {}
+        self._no_repeats()
+        self._last_layer_finishes()
+
+    def sorts(self, vector: int) -> list[Values]:
+        """Require that the suffix sorts ``vector``. Returns its values after each layer."""
+        rows = self._encoded[vector] = super().sorts(vector)
+        self._monotone(vector)
+        return rows
+
+    def _allowed(self, layer: int, pair: Comparator) -> bool:
+        """A wide comparator near the end never swaps; in the first layer we can simply look."""
+        if pair[1] - pair[0] > _MAX_SPAN.get(self.depth - 1 - layer, self.channels):
+            return False
+        return super()._allowed(layer, pair) and (layer > 0 or swaps(self.outputs, pair).any())
+
+    def _no_repeats(self) -> None:
+        """A comparator straight after its twin never swaps."""
+        for earlier, later in pairwise(self.layers):
+            for pair, g in earlier.items():
+                self.formula.add(-g, -later.get(pair, FALSE))
+
+    def _last_layer_finishes(self) -> None:
+        """A comparator that swaps does so for two values adjacent in rank, on some input.
+
+        If it is in the second-last layer, the last one must bring those two together.
+        """
+        if self.depth < 2:
+            return
+        for (i, j), g in self.layers[-2].items():
+            top = self.comparator(self.depth - 1, i, i + 1)
+            bottom = self.comparator(self.depth - 1, j - 1, j)
+            if j - i == 2:
+                self.formula.add(-g, top, bottom)
+            elif j - i == 3:
+                self.formula.add(-g, top)
+                self.formula.add(-g, bottom)
+
+    def _undecided(self, layer: int, inside: range, zeros: int) -> range:
+        """A value too far from the border of zeros and ones to cross it is already right."""
+        travel = _MAX_TRAVEL.get(self.depth - 1 - layer, self.channels)
+        return range(max(inside.start, zeros - travel), min(inside.stop, zeros + travel))
+
+    def _step(self, layer: int, before: Values, inside: range, zeros: int) -> Values:
+        if layer == 0:
+            return self._first_step(before, inside, zeros)
+        after = super()._step(layer, before, inside, zeros)
+        self._comparators_order(layer, after, inside)
+        if inside and layer == self.depth - 2:
+            self._one_pair_left(after[zeros - 1], after[zeros])
+        return after
+
+    def _first_step(self, before: Values, inside: range, zeros: int) -> Values:
+        """The input is known, so a value flips exactly if it meets its opposite out of order.
+
+        That is a disjunction of comparators, which many inputs share.
+        """
+        after = list(before)
+        undecided = self._undecided(0, inside, zeros)
+        for c in inside:
+            opposite = [other for other in inside if before[other] != before[c]]
+            if before[c] == TRUE:
+                after[c] = -self.one_down(0, c, [j for j in opposite if j > c])
+            else:
+                after[c] = self.one_up(0, c, [i for i in opposite if i < c])
+            if c not in undecided:
+                self.formula.add(-after[c] if c < zeros else after[c])
+                after[c] = FALSE if c < zeros else TRUE
+        return after
+
+    def _comparators_order(self, layer: int, after: Values, inside: range) -> None:
+        """Implied: a comparator leaves its two channels in order."""
+        for i, j in combinations(inside, 2):
+            self.formula.add(-self.comparator(layer, i, j), -after[i], after[j])
+
+    def _one_pair_left(self, last_zero: int, first_one: int) -> None:
+        """Implied: with all other channels right, these two hold one zero and one one."""
+        self.formula.add(last_zero, first_one)
+        self.formula.add(-last_zero, -first_one)
+
+    def _monotone(self, vector: int) -> None:
+        """Implied: raising one input value lowers no value anywhere in the network."""
+        for channel in range(self.channels):
+            if (neighbour := vector ^ 1 << channel) in self._encoded:
+                lower, higher = (self._encoded[x][1:] for x in sorted((vector, neighbour)))
+                for low_row, high_row in zip(lower, higher, strict=True):
+                    for low, high in zip(low_row, high_row, strict=True):
+                        if low != high:
+                            self.formula.add(-low, high)

@@ -1,0 +1,1 @@
+"""Bundled experiments, which commands accept by name."""

@@ -1,0 +1,6 @@
+# 17 channels in 10 layers, from the paper's three-layer Green filter.
+channels: 17
+depth: 10
+prefix: {kind: green, layers: 3}
+ga: {fitness: window_sum, sample: 800, population: 100, generations: 100}
+sat: {solver: minisat22, encoding: tuned}

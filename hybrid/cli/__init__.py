@@ -1,0 +1,87 @@
+"""The `sortnet` command. Each subcommand imports what it needs when it runs, to start quickly."""
+
+import os
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from hybrid.cli import network_commands, run_commands
+from hybrid.cli.shared import BAD_INPUT, UNKNOWN, say
+
+_COMMANDS: list[Callable[..., None]] = [
+    run_commands.run,
+    run_commands.find,
+    network_commands.optimise,
+    network_commands.prefixes,
+    run_commands.status,
+    run_commands.check,
+    network_commands.verify,
+    network_commands.shrink,
+    network_commands.convert,
+    network_commands.draw,
+    run_commands.report,
+    run_commands.sweep,
+]
+
+
+def main() -> None:
+    """The entry point of `sortnet`."""
+    app = _app(_COMMANDS)
+    app.callback()(_sortnet)
+    _guarded(app, "sortnet")
+
+
+def run_main() -> None:
+    """The entry point of `python -m hybrid.run`."""
+    _guarded(_app([run_commands.run]), "python -m hybrid.run")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"sortnet {version('sortnet')}")
+        raise typer.Exit
+
+
+def _sortnet(
+    _: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Find shallow sorting networks, and prove that shallower ones cannot exist.
+
+    Example: sortnet find 12
+    """
+
+
+def _app(commands: list[Callable[..., None]]) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for command in commands:
+        app.command()(command)
+    return app
+
+
+def _guarded(app: typer.Typer, name: str) -> None:
+    """Turn the errors that are not our faults into one line each."""
+    # Parallelism comes from workers. Idle BLAS threads would only burn CPU time at each start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name=name)
+    except Exception as error:
+        from hybrid.files import StorageError
+        from networks.errors import InputError
+
+        if not isinstance(error, InputError | StorageError | OSError):
+            raise
+        say(f"error: {error}")
+        sys.exit(UNKNOWN if isinstance(error, StorageError) else BAD_INPUT)

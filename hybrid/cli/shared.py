@@ -1,0 +1,46 @@
+"""Exit codes, options and output that several commands have in common."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+NO, BAD_INPUT, UNKNOWN, INTERRUPTED = 1, 2, 3, 130
+
+NetworkFile = Annotated[
+    str, Argument(metavar="FILE", help="A network in any known format, or - for standard input.")
+]
+Folder = Annotated[Path, Argument(metavar="DIR", help="A run folder.")]
+Channels = Annotated[
+    int | None, Option(min=1, max=64, help="Default: what the file states or uses.")
+]
+FirstChannel = Annotated[
+    int | None, Option(min=0, max=1, help="Whether the file counts channels from 0 or from 1.")
+]
+Output = Annotated[Path | None, Option("--out", "-o", help="Default: standard output.")]
+RunFolder = Annotated[Path | None, Option("--out", help="The run folder. Default: under runs/.")]
+Overrides = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a dotted key.")
+]
+Workers = Annotated[int | None, Option(help="Default: the cores that this process may use.")]
+Seed = Annotated[int | None, Option(min=0, help="Default: the experiment's, or 1.")]
+
+
+def say(message: str) -> None:
+    """Tell the user something that is not the result."""
+    print(message, file=sys.stderr)
+
+
+def emit(content: str | bytes, path: Path | None) -> None:
+    """Write a result to a file, or to standard output."""
+    data = content.encode() if isinstance(content, str) else content
+    if path is None:
+        sys.stdout.buffer.write(data)
+        sys.stdout.flush()
+    elif path.is_symlink() or (path.exists() and not path.is_file()):
+        path.write_bytes(data)
+    else:
+        from hybrid.files import write_file
+
+        write_file(path, data)

@@ -1,0 +1,96 @@
+"""The run folder: what it holds, and who may use it."""
+
+import fcntl
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+
+from hybrid.experiment import Experiment
+from hybrid.store import STORE_NAME, Store
+from networks.errors import InputError
+
+RESULT, NETWORK, EXPERIMENT, LOG = "result.json", "network.txt", "experiment.yaml", "run.log"
+GENERATIONS, CERTIFICATES, _LOCK = "generations.csv", "certificates", "lock"
+_OURS = (STORE_NAME, RESULT, NETWORK, EXPERIMENT, LOG, GENERATIONS, CERTIFICATES, _LOCK)
+# Workers of a killed run hold the lock for a moment longer, and `status` takes it to look.
+_LOCK_PATIENCE_SECONDS = 0.5
+
+
+@contextmanager
+def claim(folder: Path, experiment: Experiment) -> Iterator[Store]:
+    """Lock the folder for this experiment, or refuse it and leave it as it was."""
+    digests = experiment.digests()
+    is_new = not (folder / STORE_NAME).exists()
+    if is_new and (taken := [name for name in _OURS[:-1] if (folder / name).exists()]):
+        raise InputError(f"{folder} is not a run folder, and a run would overwrite its {taken[0]}")
+    if not is_new and (folder / STORE_NAME).stat().st_size and not (folder / _LOCK).exists():
+        with closing(Store(folder, create=True)) as store:
+            _check_owner(store, digests, folder)
+    made = not folder.exists()
+    with ExitStack() as stack:
+        stack.enter_context(locked(folder))
+        store = stack.enter_context(closing(Store(folder, create=True)))
+        _check_owner(store, digests, folder)
+        if is_new := store.fact("digests") is None:
+            store.remember("experiment", experiment.model_dump(mode="json"))
+            store.remember("digests", digests)
+        try:
+            yield store
+        except InputError:
+            # Or the corrected experiment would be refused, for the sake of no result.
+            if is_new and not store.query("SELECT 1 FROM prefixes WHERE state != 'open'"):
+                _discard(folder, made)
+            raise
+
+
+def in_use(folder: Path) -> bool:
+    """Whether a run has the folder now."""
+    try:
+        with (folder / _LOCK).open() as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
+
+
+def _check_owner(store: Store, digests: tuple[str, str], folder: Path) -> None:
+    stored = store.fact("digests")
+    if stored and not any(a == b for a, b in zip(stored, digests, strict=True)):
+        raise InputError(
+            f"{folder} holds a different experiment (see its {EXPERIMENT}): choose another --out"
+        )
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Make the folder if need be, and keep other runs out of it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        file = (folder / _LOCK).open("a")
+    except OSError as error:
+        raise InputError(f"cannot use {folder} as a run folder: {error.strerror}") from None
+    with file:
+        deadline = time.monotonic() + _LOCK_PATIENCE_SECONDS
+        while True:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            except BlockingIOError:
+                if time.monotonic() > deadline:
+                    raise InputError(f"{folder} is in use by another run") from None
+                time.sleep(0.05)
+        try:
+            yield
+        finally:
+            fcntl.flock(file, fcntl.LOCK_UN)  # forked workers share it, and may outlive this run
+
+
+def _discard(folder: Path, made: bool) -> None:
+    shutil.rmtree(folder / CERTIFICATES, ignore_errors=True)
+    for name in _OURS:
+        (folder / name).unlink(missing_ok=True)
+    if made:
+        with suppress(OSError):
+            folder.rmdir()

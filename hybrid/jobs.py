@@ -1,0 +1,180 @@
+"""The units of work. Each is a plain picklable value, so it runs the same on every executor."""
+
+import logging
+import random
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Protocol, TypeVar
+
+from evo.algorithm import Evolution, evolve
+from evo.genome import inverse
+from evo.growth import Growth, grow, signature
+from evo.settings import GASettings
+from hybrid.functions import UserFunction
+from hybrid.prefix_kinds import Context, Prefix
+from networks.cover import Embedded, embedded_classes
+from networks.network import Network, untangle
+from networks.output_sets import outputs, removals, without_redundant
+from networks.verification import verify
+from sat.loop import Outcome, complete
+from sat.problem import Problem
+from sat.reshaping import delete_unneeded, re_solve
+from sat.settings import SATSettings
+
+log = logging.getLogger(__name__)
+
+Report = Callable[[str], None]
+R_co = TypeVar("R_co", covariant=True)
+
+
+class Job(Protocol[R_co]):
+    """Anything that a worker can call. It reports its progress in a few words."""
+
+    def __call__(self, report: Report, /) -> R_co:
+        """Do the work."""
+
+
+@dataclass(frozen=True)
+class Build:
+    """Make the prefixes that a description stands for."""
+
+    description: Prefix
+    channels: int
+    context: Context
+    refuted: tuple[Network, ...] = ()
+
+    def __call__(self, report: Report) -> list[Network]:
+        prefixes = self.description.build(self.channels, replace(self.context, report=report))
+        return _unlike(self.refuted, prefixes, self.context.symmetric)
+
+
+@dataclass(frozen=True)
+class Extend:
+    """Grow prefixes to a depth, and keep the best."""
+
+    prefixes: list[Network]
+    depth: int
+    growth: Growth
+    refuted: tuple[Network, ...] = ()
+
+    def __call__(self, report: Report) -> list[Network]:
+        prefixes = self.prefixes
+        for depth in range(prefixes[0].depth, self.depth):
+            report(f"growing layer {depth + 1}")
+            prefixes = grow(prefixes, self.growth)
+        return _unlike(self.refuted, prefixes, self.growth.symmetric)
+
+
+def _unlike(
+    refuted: tuple[Network, ...], prefixes: list[Network], symmetric: bool
+) -> list[Network]:
+    """The prefixes that are no relabelling of a refuted one."""
+
+    def key(prefix: Network) -> tuple[int, int]:
+        return prefix.depth, signature(outputs(prefix), prefix.channels, symmetric)
+
+    known = set(map(key, refuted))
+    return [prefix for prefix in prefixes if not known or key(prefix) not in known]
+
+
+@dataclass(frozen=True)
+class Embed:
+    """Find the smaller two-layer classes within each of these."""
+
+    classes: list[Network]
+    channels: int
+
+    def __call__(self, _: Report) -> Embedded:
+        return embedded_classes(self.classes, self.channels)
+
+
+@dataclass(frozen=True)
+class Evolve:
+    """Run the GA on a prefix."""
+
+    problem: Problem
+    settings: GASettings
+    fitness: UserFunction | None
+    seed: int
+
+    def __call__(self, report: Report) -> Evolution:
+        evolution = evolve(
+            self.problem.prefix,
+            self.settings,
+            fitness=self.fitness.load() if self.fitness else None,
+            symmetric=self.problem.symmetric,
+            seed=self.seed,
+            on_generation=lambda g: report(f"generation {g.number}, best fitness {g.best:g}"),
+        )
+        log.debug(
+            "GA: fitness %g to %g in %d generations",
+            evolution.initial_fitness,
+            evolution.elite[0].fitness,
+            len(evolution.history),
+        )
+        return evolution
+
+
+@dataclass(frozen=True)
+class Solve:
+    """Complete or refute one labelling of a prefix. A network comes back in the prefix's own."""
+
+    problem: Problem
+    permutation: tuple[int, ...]
+    settings: SATSettings
+    seed: int
+    budget: int | None = None
+    certify: bool = False
+
+    def __call__(self, report: Report) -> Outcome:
+        prefix = self.problem.prefix
+        permuted, places = prefix.permuted(self.permutation)
+        log.debug("SAT: %d free layers on %s", self.problem.free_layers, self.settings.solver)
+        outcome = complete(
+            replace(self.problem, prefix=permuted),
+            self.settings,
+            seed=self.seed,
+            budget=self.budget,
+            certify=self.certify,
+            on_inputs=lambda count: report(f"{count} inputs"),
+        )
+        if outcome.network is None:
+            return outcome
+        own = inverse(places)
+        moved = [[(own[i], own[j]) for i, j in layer] for layer in outcome.network.layers]
+        suffix, _ = untangle(moved[prefix.depth :], range(prefix.channels))
+        return replace(outcome, network=without_redundant(prefix.then(suffix), keep=prefix.depth))
+
+
+@dataclass(frozen=True)
+class Narrow:
+    """Remove channels from a sorting network, each time the one that saves most comparators."""
+
+    network: Network
+    channels: int
+
+    def __call__(self, _: Report) -> Network:
+        network = self.network
+        while network.channels > self.channels:
+            network = min(removals(network), key=lambda smaller: smaller.size)
+        return network
+
+
+@dataclass(frozen=True)
+class Reshape:
+    """One step towards fewer comparators. Returns a verified network that is no larger."""
+
+    network: Network
+    depth: int
+    keep: int
+    seed: int
+    solve: bool
+
+    def __call__(self, report: Report) -> Network:
+        report(f"{self.network.size} comparators")
+        rng = random.Random(self.seed)
+        if not self.solve:
+            network = delete_unneeded(self.network, self.keep, rng)
+        else:
+            network = re_solve(self.network, self.depth, self.keep, rng)
+        return network if network != self.network and verify(network).sorts else self.network

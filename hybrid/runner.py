@@ -1,0 +1,175 @@
+"""A run from start to end: claim the folder, search, verify, and write the result."""
+
+import asyncio
+import csv
+import io
+import logging
+import platform
+import time
+from contextlib import suppress
+from dataclasses import astuple, fields
+from importlib.metadata import version
+from pathlib import Path
+
+import yaml
+
+from evo.algorithm import Generation
+from hybrid.experiment import Experiment
+from hybrid.files import write_file
+from hybrid.folder import EXPERIMENT, GENERATIONS, LOG, NETWORK, RESULT, claim
+from hybrid.pool import Activity
+from hybrid.progress import logging_to
+from hybrid.result import Result, Verdict
+from hybrid.scheduler import Scheduler, run_to_end, scheduler_for
+from hybrid.search import Search
+from hybrid.shrinking import Shrinker
+from hybrid.store import Store
+from hybrid.strategy import Plan, find
+from networks.network import Network
+from networks.verification import verify
+from networks.writing import format_network
+
+log = logging.getLogger(__name__)
+
+_LIBRARIES = ("sortnet", "deap", "python-sat", "numpy", "multiprocessing-logging", "dratify")
+
+
+class RunInterrupted(KeyboardInterrupt):
+    """Ctrl-C ended a run. Its ``result`` so far has been saved."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+def run_experiment(
+    experiment: Experiment,
+    out: str | Path | None = None,
+    *,
+    name: str | None = None,
+    progress: bool = False,
+) -> Result:
+    """Run or resume an experiment in the folder ``out``.
+
+    The default folder is ``runs/<name>-<fingerprint>``, so the same experiment finds it again.
+    """
+    experiment = experiment.without_files()
+    name = name or f"n{experiment.channels}-d{experiment.depth}"
+    folder = Path(out or Path("runs", f"{name}-{experiment.digests()[0][:8]}"))
+    with claim(folder, experiment) as store, logging_to(folder / LOG, progress):
+        run = Run(experiment, store, folder)
+        log.info("run folder: %s", folder)
+
+        async def execute() -> None:
+            with suppress(TimeoutError):
+                async with (
+                    asyncio.timeout(experiment.time_limit),
+                    scheduler_for(experiment, progress) as scheduler,
+                ):
+                    await run.execute(scheduler)
+
+        started = time.process_time()
+        try:
+            run_to_end(execute())
+        except KeyboardInterrupt:
+            raise RunInterrupted(run.finish(time.process_time() - started)) from None
+        return run.finish(time.process_time() - started)
+
+
+class Run:
+    """One experiment in its claimed folder."""
+
+    def __init__(self, experiment: Experiment, store: Store, folder: Path) -> None:
+        self._experiment, self._store, self._folder = experiment, store, folder
+        self._plan = Plan()
+        self._started = time.monotonic()
+        self._network: Network | None = None
+        self._exhausted = False
+        self._versions = {"python": platform.python_version()}
+        self._versions |= {library: version(library) for library in _LIBRARIES}
+        header = "".join(f"# {library} {number}\n" for library, number in self._versions.items())
+        resolved = yaml.safe_dump(
+            experiment.model_dump(mode="json"), sort_keys=False, default_flow_style=None
+        )
+        write_file(folder / EXPERIMENT, header + resolved)
+        if stored := store.fact("network"):
+            self._keep(Network(experiment.channels, stored))
+
+    async def execute(self, scheduler: Scheduler) -> None:
+        """Search, then shrink if asked. Safe to cancel at any point."""
+        experiment, store = self._experiment, self._store
+        if not self._network:
+            search = Search(experiment, scheduler, store, self._folder)
+            if network := await find(search, self._plan):
+                self._keep(network)
+            self._exhausted = not search.gave_up
+        if self._network and experiment.shrink:
+            classes = store.entries("class")
+            keep = classes[0].problem.prefix.depth if classes and experiment.prefix else 0
+            shrinker = Shrinker(
+                self._network,
+                experiment.depth,
+                seed=experiment.seed,
+                keep=0 if experiment.searched_channels > experiment.channels else keep,
+                on_better=self._keep,
+            )
+            await shrinker.run(scheduler, experiment.shrink, lambda a: store.record("shrink", a))
+
+    def finish(self, own_cpu_seconds: float = 0.0) -> Result:
+        """Draw the conclusion from what is stored, and write the"""
+        experiment, store = self._experiment, self._store
+        store.record("coordinate", Activity("", cpu_seconds=own_cpu_seconds))
+        wall_seconds = (store.fact("wall_seconds") or 0) + time.monotonic() - self._started
+        store.remember("wall_seconds", wall_seconds)
+        if self._plan.choices:
+            store.remember("strategy", self._plan.choices)
+        ((cpu_seconds, megabytes, conflicts),) = store.query(
+            "SELECT total(cpu_seconds), max(peak_megabytes), total(conflicts) FROM jobs"
+        )
+        classes = store.entries("class")
+        refuted = [entry.problem.prefix for entry in classes if entry.state == "refuted"]
+        result = Result(
+            experiment.channels,
+            experiment.depth,
+            self._verdict(all_refuted=0 < len(refuted) == len(classes)),
+            self._network,
+            cpu_seconds=round(cpu_seconds, 3),
+            wall_seconds=round(wall_seconds, 3),
+            peak_megabytes=round(megabytes, 1),
+            conflicts=int(conflicts),
+            seed=experiment.seed,
+            symmetric=experiment.symmetric,
+            strategy=store.fact("strategy") or [],
+            prefixes=refuted,
+            versions=self._versions,
+            folder=self._folder,
+        )
+        write_file(self._folder / RESULT, result.to_json())
+        write_file(self._folder / GENERATIONS, self._generations())
+        log.debug("%s: %s", result.verdict, result.summary())
+        return result
+
+    def _verdict(self, all_refuted: bool) -> Verdict:
+        if self._network:
+            return "found"
+        if all_refuted and self._plan.complete:
+            return "impossible"
+        return "refuted" if all_refuted and self._exhausted else "unknown"
+
+    def _keep(self, network: Network) -> None:
+        """The one gate to the user: nothing passes without the independent check."""
+        wanted = self._experiment
+        fits = network.channels == wanted.channels and network.depth <= wanted.depth
+        if not (fits and verify(network).sorts):
+            raise RuntimeError(f"a network failed its independent check: {network}")
+        self._network = network
+        self._store.remember("network", network.layers)
+        write_file(self._folder / NETWORK, format_network(network))
+
+    def _generations(self) -> str:
+        text = io.StringIO()
+        table = csv.writer(text, lineterminator="\n")
+        table.writerow(["prefix", *(column.name for column in fields(Generation))])
+        for number, evolution in self._store.evolutions():
+            table.writerows((number, *astuple(generation)) for generation in evolution.history)
+        return text.getvalue()

@@ -1,0 +1,231 @@
+"""The run store: every outcome, in SQLite, committed as it arrives."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from evo.algorithm import Evolution, Generation, Labelling
+from hybrid.files import StorageError
+from hybrid.pool import Activity
+from networks.errors import InputError
+from networks.network import Network
+from sat.loop import Outcome
+from sat.problem import Cube, Problem
+
+STORE_FORMAT = 1
+STORE_NAME = "store.sqlite"
+
+# A class is a prefix that the experiment asks about. A helper is refuted on behalf of classes,
+# and a guess is tried only for its completion.
+Role = Literal["class", "helper", "guess"]
+State = Literal["open", "refuted", "found"]
+
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE prefixes (
+    id INTEGER PRIMARY KEY,
+    channels INTEGER NOT NULL,
+    layers TEXT NOT NULL,
+    depth INTEGER NOT NULL,
+    symmetric INTEGER NOT NULL,
+    role TEXT NOT NULL,
+    state TEXT NOT NULL DEFAULT 'open',
+    evolution TEXT,
+    network TEXT,
+    refuted_by INTEGER REFERENCES prefixes,
+    UNIQUE (channels, layers, depth, symmetric, role)
+);
+CREATE TABLE jobs (
+    id INTEGER PRIMARY KEY,
+    prefix INTEGER REFERENCES prefixes,
+    kind TEXT NOT NULL,
+    cpu_seconds REAL NOT NULL,
+    peak_megabytes REAL NOT NULL,
+    status TEXT,
+    cube TEXT,
+    conflicts INTEGER,
+    effort TEXT
+);
+CREATE INDEX jobs_by_prefix ON jobs (prefix);
+PRAGMA user_version = {STORE_FORMAT};
+COMMIT;
+"""
+
+
+@dataclass(eq=False)
+class Entry:
+    """What is known about one prefix."""
+
+    id: int
+    problem: Problem
+    role: Role
+    state: State = "open"
+    evolution: Evolution | None = None
+    network: Network | None = None
+    refuted_by: int | None = None
+    spent_budgets: int = 0
+    refuted_cubes: set[Cube] = field(default_factory=set)
+
+    @property
+    def label(self) -> str:
+        """Its name in logs."""
+        return f"{'prefix' if self.role == 'class' else self.role} {self.id}"
+
+
+class Store:
+    """One connection. Others may read while a run writes."""
+
+    def __init__(self, folder: Path, *, create: bool = False) -> None:
+        self._path = folder / STORE_NAME
+        if not create and not self._path.is_file():
+            raise InputError(f"{folder} is not a run folder: it has no {STORE_NAME}")
+        try:
+            self._db = sqlite3.connect(self._path, timeout=30)
+            (version,) = self._db.execute("PRAGMA user_version").fetchone()
+        except sqlite3.Error as error:
+            raise InputError(f"cannot read {self._path}: {error}") from None
+        if version > STORE_FORMAT or (version == 0 and not create):
+            self.close()
+            found = f"format {version}, which needs a newer release" if version else "no run yet"
+            raise InputError(f"{self._path} holds {found}")
+        if version == 0:
+            with self._writing():
+                self._db.executescript(_SCHEMA)
+
+    def close(self) -> None:
+        """Disconnect."""
+        self._db.close()
+
+    def fact(self, name: str) -> Any:
+        """A value that `remember` stored, or None."""
+        row = self._db.execute("SELECT value FROM facts WHERE name = ?", (name,)).fetchone()
+        return json.loads(row[0]) if row else None
+
+    def remember(self, name: str, value: object) -> None:
+        """Store a JSON value."""
+        with self._writing():
+            self._db.execute("REPLACE INTO facts VALUES (?, ?)", (name, json.dumps(value)))
+
+    def register(self, problems: list[Problem], role: Role) -> list[Entry]:
+        """The entry of each problem, made if it is new."""
+        keys = [
+            (p.prefix.channels, json.dumps(p.prefix.layers), p.depth, p.symmetric, role)
+            for p in problems
+        ]
+        columns = "(channels, layers, depth, symmetric, role)"
+        with self._writing():
+            self._db.executemany(
+                f"INSERT OR IGNORE INTO prefixes {columns} VALUES (?, ?, ?, ?, ?)", keys
+            )
+        return [self._entries(f"{columns} = (?, ?, ?, ?, ?)", key)[0] for key in keys]
+
+    def entries(self, role: Role) -> list[Entry]:
+        """All entries in a role."""
+        return self._entries("role = ?", (role,))
+
+    def refuted_prefixes(
+        self, role: Role, channels: int, depth: int, symmetric: bool
+    ) -> tuple[Network, ...]:
+        """The prefixes that need no second look."""
+        rows = self.query(
+            "SELECT layers FROM prefixes "
+            "WHERE (state, role, channels, depth, symmetric) = ('refuted', ?, ?, ?, ?)",
+            *(role, channels, depth, symmetric),
+        )
+        return tuple(Network(channels, json.loads(layers)) for (layers,) in rows)
+
+    def evolutions(self) -> Iterator[tuple[int, Evolution]]:
+        """The GA's results for all but guesses that led nowhere, by entry."""
+        for number, evolution in self.query(
+            "SELECT id, evolution FROM prefixes "
+            "WHERE evolution IS NOT NULL AND (role != 'guess' OR state = 'found')"
+        ):
+            yield number, _evolution(json.loads(evolution))
+
+    def record(self, kind: str, activity: Activity, entry: Entry | None = None) -> None:
+        """Account for a job that is not a solver's, with the GA result that it may have left."""
+        with self._writing():
+            self._insert_job(kind, activity, entry)
+            if entry and entry.evolution:
+                evolution = json.dumps(asdict(entry.evolution))
+                self._db.execute(
+                    "UPDATE prefixes SET evolution = ? WHERE id = ?", (evolution, entry.id)
+                )
+
+    def record_solve(
+        self, entry: Entry, cube: Cube, activity: Activity, outcome: Outcome | None
+    ) -> None:
+        """Account for a solver's job, and save the entry's state with it."""
+        with self._writing():
+            job = self._insert_job("solve", activity, entry)
+            if outcome:
+                effort = outcome.effort
+                self._db.execute(
+                    "UPDATE jobs SET status = ?, cube = ?, conflicts = ?, effort = ? WHERE id = ?",
+                    (outcome.status, json.dumps(cube), effort.conflicts, _json(effort), job),
+                )
+            self._update(entry)
+
+    def save(self, entries: list[Entry]) -> None:
+        """Save the states of entries that were settled without a job of their own."""
+        with self._writing():
+            for entry in entries:
+                self._update(entry)
+
+    def query(self, sql: str, *parameters: object) -> list[Any]:
+        """Rows for reports."""
+        return self._db.execute(sql, parameters).fetchall()
+
+    def _insert_job(self, kind: str, activity: Activity, entry: Entry | None) -> int | None:
+        return self._db.execute(
+            "INSERT INTO jobs (prefix, kind, cpu_seconds, peak_megabytes) VALUES (?, ?, ?, ?)",
+            (entry and entry.id, kind, activity.cpu_seconds, activity.peak_megabytes),
+        ).lastrowid
+
+    def _update(self, entry: Entry) -> None:
+        network = entry.network and json.dumps(entry.network.layers)
+        self._db.execute(
+            "UPDATE prefixes SET state = ?, network = ?, refuted_by = ? WHERE id = ?",
+            (entry.state, network, entry.refuted_by, entry.id),
+        )
+
+    def _entries(self, condition: str, parameters: tuple[object, ...]) -> list[Entry]:
+        rows = self.query(f"SELECT * FROM prefixes WHERE {condition} ORDER BY id", *parameters)
+        return [self._entry(*row) for row in rows]
+
+    def _entry(self, number: int, channels: int, *row: Any) -> Entry:
+        layers, depth, symmetric, role, state, evolution, network, refuted_by = row
+        problem = Problem(Network(channels, json.loads(layers)), depth, bool(symmetric))
+        entry = Entry(number, problem, role, state, refuted_by=refuted_by)
+        entry.evolution = evolution and _evolution(json.loads(evolution))
+        entry.network = network and Network(channels, json.loads(network))
+        for status, cube in self.query("SELECT status, cube FROM jobs WHERE prefix = ?", number):
+            entry.spent_budgets += status == "unknown"
+            if status == "refuted":
+                entry.refuted_cubes.add(tuple(map(tuple, json.loads(cube))))
+        return entry
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            with self._db:
+                yield
+        except sqlite3.OperationalError as error:
+            raise StorageError(f"cannot write {self._path}: {error}") from None
+
+
+def _json(value: Any) -> str:
+    return json.dumps(asdict(value), separators=(",", ":"))
+
+
+def _evolution(data: dict[str, Any]) -> Evolution:
+    return Evolution(
+        tuple(Labelling(tuple(best["permutation"]), best["fitness"]) for best in data["elite"]),
+        tuple(Generation(**generation) for generation in data["history"]),
+        data["initial_fitness"],
+    )

@@ -1,0 +1,148 @@
+"""Choose how to search: from the experiment's prefix, or from channels and depth alone."""
+
+import logging
+from dataclasses import dataclass, field
+
+from hybrid.finding import Goal, complete_given, search_prefixes
+from hybrid.jobs import Build, Narrow
+from hybrid.prefix_kinds import (
+    Context,
+    FirstLayer,
+    Green,
+    Grow,
+    Layers,
+    Part,
+    Prefix,
+    Stack,
+    TwoLayer,
+    growths,
+)
+from hybrid.proving import proof_channels, refute_all
+from hybrid.scheduler import first
+from hybrid.search import Search
+from hybrid.store import Entry
+from networks.best_known import best_depth, lower_bound
+from networks.network import Network
+from networks.prefixes import batcher, merged
+from networks.two_layer import complete_set
+from sat.problem import Problem
+
+log = logging.getLogger(__name__)
+
+_CUBE = 16  # channels of the hypercube, whose outputs are very few for its depth
+_LARGEST_ASYMMETRIC = 17
+_LARGEST_GROWN = 12  # channels on which growing from next to nothing is quick
+_PART_LAYERS = 5
+_NOTHING = Layers(layers=[])
+
+
+@dataclass
+class Plan:
+    """What a run decided on. ``complete`` says that its classes leave no network out."""
+
+    choices: list[str] = field(default_factory=list)
+    complete: bool = False
+
+    def choose(self, choice: str) -> None:
+        """Note a choice, and tell the user."""
+        self.choices.append(choice)
+        log.info("strategy: %s", choice)
+
+
+async def find(search: Search, plan: Plan) -> Network | None:
+    """A network for the experiment, or None once there is nothing more to try."""
+    experiment = search.experiment
+    channels, depth, prefix = experiment.searched_channels, experiment.depth, experiment.prefix
+    goal = Goal("the experiment's prefixes", channels, depth, experiment.symmetric)
+    if prefix is None and depth >= lower_bound(channels):
+        network = await _automatic(search, plan, channels, depth)
+    elif growths(prefix) and prefix:
+        plan.choose("the experiment's grown prefixes, in widening rounds")
+        network = await search_prefixes(search, goal, prefix, "class")
+    elif isinstance(prefix, TwoLayer) or (prefix is None and not goal.symmetric):
+        network = await _all_classes(search, plan, goal)
+    else:
+        plan.choose("the experiment's prefix" if prefix else "a symmetric search with no prefix")
+        classes = await given_classes(search)
+        network = await complete_given(search, goal, classes) if classes else None
+    return await _narrowed(search, network, experiment.channels)
+
+
+async def given_classes(search: Search) -> list[Entry]:
+    """The entries for the experiment's own prefixes."""
+    experiment = search.experiment
+    context = Context(experiment.symmetric, experiment.seed, search.functions)
+    job = Build(experiment.prefix or _NOTHING, experiment.searched_channels, context)
+    prefixes = dict.fromkeys(await search.run(job, "prefixes") or ())
+    problems = [Problem(prefix, experiment.depth, experiment.symmetric) for prefix in prefixes]
+    return search.store.register(problems, "class")
+
+
+async def _all_classes(search: Search, plan: Plan, goal: Goal) -> Network | None:
+    channels, depth = goal.channels, goal.depth
+    if search.experiment.prefix is None:
+        channels = proof_channels(channels, depth)
+    classes = search.store.register(goal.problems(complete_set(channels, depth)), "class")
+    plan.choose(f"the complete set of {len(classes)} classes on {channels} channels")
+    plan.complete = channels <= search.experiment.channels and not goal.symmetric
+    if depth < lower_bound(channels):
+        network = await refute_all(search, classes)
+        return network if channels == goal.channels else None
+    return await complete_given(search, goal, classes)
+
+
+async def _automatic(search: Search, plan: Plan, channels: int, depth: int) -> Network | None:
+    symmetric = search.experiment.symmetric
+    classic = batcher(channels)
+    if classic.depth <= depth and (classic == classic.reflected() or not symmetric):
+        plan.choose(f"Batcher's odd-even merge sort on {channels} channels")
+        return classic
+    larger, smaller = channels - channels // 2, channels // 2
+    spare = depth - (channels - 1).bit_length()
+    if spare >= best_depth(larger) and not symmetric:
+        plan.choose(f"merge networks on {larger} and {smaller} channels, of {spare} layers")
+        top = await _automatic(search, plan, larger, spare)
+        bottom = await _narrowed(search, top, smaller)
+        return top and bottom and merged(top, bottom)
+    symmetric |= channels > _LARGEST_ASYMMETRIC
+    searched = channels + channels % 2 if symmetric else channels
+    racers = []
+    for name, base in _bases(searched, depth, symmetric).items():
+        title = f"{name} on {searched} channels"
+        plan.choose(f"{title}, grown by beam search" + (", symmetric" if symmetric else ""))
+        racers.append(
+            search_prefixes(search, Goal(title, searched, depth, symmetric), base, "guess")
+        )
+    return await _narrowed(search, await first(racers), channels)
+
+
+def _bases(channels: int, depth: int, symmetric: bool) -> dict[str, Prefix]:
+    """General starting points, from which the last layers before SAT are grown."""
+    if not symmetric:
+        bases: dict[str, Prefix] = {"a Green filter": Green(layers=3)}
+        return bases | ({"a first layer": FirstLayer()} if channels <= _LARGEST_GROWN else {})
+    if channels <= _CUBE:
+        return {"no prefix": _NOTHING}
+    layers = min(_PART_LAYERS, depth - 7)
+    cubes, rest = divmod(channels, _CUBE)
+    half = channels // 4 * 2
+    splits = [[_CUBE] * cubes + [rest] * bool(rest)]
+    if channels - half <= _LARGEST_GROWN:
+        splits.append([channels - half, half])
+    return {
+        f"a stack of {'+'.join(map(str, sizes))}": Stack(parts=[_part(n, layers) for n in sizes])
+        for sizes in splits
+    }
+
+
+def _part(channels: int, layers: int) -> Part:
+    if channels < _CUBE:
+        return Part(channels=channels, prefix=Grow(base=_NOTHING, layers=layers, width=512, keep=3))
+    grown = Grow(base=Green(), layers=1, width=16, keep=1)
+    return Part(channels=channels, prefix=grown if layers > 4 else Green(layers=layers))
+
+
+async def _narrowed(search: Search, network: Network | None, channels: int) -> Network | None:
+    if network is None or network.channels == channels:
+        return network
+    return await search.run(Narrow(network, channels), f"removing channels down to {channels}")

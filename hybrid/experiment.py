@@ -31,6 +31,7 @@ OPERATIONAL = {
     "executor",
     "split",
     "shrink",
+    "shrink_to",
 }
 
 
@@ -74,6 +75,7 @@ class Experiment(Settings):
     lookahead: bool = True
     split: Integer = Field(default=1, ge=1, le=65_536)
     shrink: Seconds | None = None
+    shrink_to: Integer = Field(default=0, ge=0)
     ga: GASettings = GASettings()
     sat: SATSettings = SATSettings()
     executor: Annotated[LocalExecutor | DaskExecutor, Field(discriminator="kind")] = LocalExecutor()

@@ -85,10 +85,10 @@ async def search_prefixes(
             break
         log.info("%s, round %d: %d prefixes", goal.name, number + 1, len(bases))
         found, tried = None, False
+        entries = search.store.register(goal.problems(bases), role)
         if role == "guess" or _looks_ahead(search, goal):
             found, tried = await _guess(search, goal, bases, number)
         if not found and (role == "class" or bases[0].depth >= min(_guess_depths(goal))):
-            entries = search.store.register(goal.problems(bases), role)
             found = await _share(search, entries, number, weight=1)
             tried |= any(entry.state != "open" or entry.spent_budgets for entry in entries)
         if found or not tried:

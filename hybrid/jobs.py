@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol, TypeVar
 
 from evo.algorithm import Evolution, evolve
+from evo.annealing import delete_unneeded, rewire
 from evo.genome import inverse
 from evo.growth import Growth, grow, signature
 from evo.settings import GASettings
@@ -15,10 +16,8 @@ from hybrid.prefix_kinds import Context, Prefix
 from networks.cover import Embedded, embedded_classes
 from networks.network import Network, untangle
 from networks.output_sets import outputs, removals, without_redundant
-from networks.verification import verify
 from sat.loop import Outcome, complete
 from sat.problem import Problem
-from sat.reshaping import delete_unneeded, re_solve
 from sat.settings import SATSettings
 
 log = logging.getLogger(__name__)
@@ -161,20 +160,26 @@ class Narrow:
 
 
 @dataclass(frozen=True)
-class Reshape:
-    """One step towards fewer comparators. Returns a verified network that is no larger."""
+class Delete:
+    """Delete comparators that a sorting network does not need, beyond its first ``keep`` layers."""
+
+    network: Network
+    keep: int
+    seed: int
+
+    def __call__(self, _: Report) -> Network:
+        return delete_unneeded(self.network, self.keep, random.Random(self.seed))
+
+
+@dataclass(frozen=True)
+class Rewire:
+    """Anneal a sorting network for a moment. Returns the smallest one met, and the latest."""
 
     network: Network
     depth: int
     keep: int
     seed: int
-    solve: bool
 
-    def __call__(self, report: Report) -> Network:
+    def __call__(self, report: Report) -> tuple[Network, Network]:
         report(f"{self.network.size} comparators")
-        rng = random.Random(self.seed)
-        if not self.solve:
-            network = delete_unneeded(self.network, self.keep, rng)
-        else:
-            network = re_solve(self.network, self.depth, self.keep, rng)
-        return network if network != self.network and verify(network).sorts else self.network
+        return rewire(self.network, self.depth, self.keep, random.Random(self.seed))

@@ -16,9 +16,9 @@ from sat.problem import Problem
 log = logging.getLogger(__name__)
 
 _MAX_PINNED = 3
-# A helper on as few channels as can still be sorted in this depth costs several direct
+# A helper on as few channels as can still be sorted in this depth costs about two direct
 # refutations, and may turn out completable. With more channels it costs about one.
-_WORTH_A_RISKY_HELPER = 4
+_WORTH_A_RISKY_HELPER = 3
 _WORTH_A_SAFE_HELPER = 2
 
 

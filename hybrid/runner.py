@@ -8,6 +8,7 @@ import platform
 import time
 from contextlib import suppress
 from dataclasses import astuple, fields
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -24,7 +25,7 @@ from hybrid.scheduler import Scheduler, run_to_end, scheduler_for
 from hybrid.search import Search
 from hybrid.shrinking import Shrinker
 from hybrid.store import Store
-from hybrid.strategy import Plan, find
+from hybrid.strategy import Plan, find, narrowed
 from networks.network import Network
 from networks.verification import verify
 from networks.writing import format_network
@@ -97,23 +98,40 @@ class Run:
 
     async def execute(self, scheduler: Scheduler) -> None:
         """Search, then shrink if asked. Safe to cancel at any point."""
-        experiment, store = self._experiment, self._store
+        search = Search(self._experiment, scheduler, self._store, self._folder)
         if not self._network:
-            search = Search(experiment, scheduler, store, self._folder)
-            if network := await find(search, self._plan):
-                self._keep(network)
+            found = await find(search, self._plan)
             self._exhausted = not search.gave_up
-        if self._network and experiment.shrink:
-            classes = store.entries("class")
-            keep = classes[0].problem.prefix.depth if classes and experiment.prefix else 0
-            shrinker = Shrinker(
-                self._network,
-                experiment.depth,
-                seed=experiment.seed,
-                keep=0 if experiment.searched_channels > experiment.channels else keep,
-                on_better=self._keep,
-            )
-            await shrinker.run(scheduler, experiment.shrink, lambda a: store.record("shrink", a))
+            if found and found.channels > self._experiment.channels:
+                self._store.remember("wider network", (found.channels, found.layers))
+            if network := await narrowed(search, found, self._experiment.channels):
+                self._keep(network)
+        if self._experiment.shrink:
+            await self._shrink(search, self._experiment.shrink)
+
+    async def _shrink(self, search: Search, seconds: float) -> None:
+        experiment, store = self._experiment, self._store
+        if not self._network or self._network.size <= experiment.shrink_to:
+            return
+        shrinker = partial(
+            Shrinker,
+            depth=experiment.depth,
+            seed=experiment.seed,
+            on_job=partial(store.record, "shrink"),
+        )
+        keep = 0
+        if wider := store.fact("wider network"):
+            # It is usually symmetric, which makes it much easier to shrink.
+            seconds /= 2
+            await (wide := shrinker(Network(*wider))).run(search.scheduler, seconds)
+            store.remember("wider network", (wide.best.channels, wide.best.layers))
+            network = await narrowed(search, wide.best, experiment.channels)
+            if network and network.size < self._network.size:
+                self._keep(network)
+        elif experiment.prefix:
+            keep = max(entry.problem.prefix.depth for entry in store.entries("class"))
+        final = shrinker(self._network, keep=keep, goal=experiment.shrink_to, on_better=self._keep)
+        await final.run(search.scheduler, seconds)
 
     def finish(self, own_cpu_seconds: float = 0.0) -> Result:
         """Draw the conclusion from what is stored, and write the"""

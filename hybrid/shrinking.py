@@ -4,10 +4,12 @@ import asyncio
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import count
+from typing import TypeVar
 
 from hybrid.experiment import Experiment
-from hybrid.jobs import Reshape
+from hybrid.jobs import Delete, Job, Rewire
 from hybrid.loading import validated
 from hybrid.pool import Activity
 from hybrid.progress import logging_to
@@ -17,6 +19,10 @@ from networks.network import Network
 from networks.verification import verify
 
 log = logging.getLogger(__name__)
+
+R = TypeVar("R")
+
+_MAX_DRIFT = 4  # comparators by which a lane may wander above the best
 
 
 def shrink(
@@ -49,57 +55,51 @@ def shrink(
     return shrinker.best
 
 
+@dataclass
 class Shrinker:
-    """Workers take steps from one current network, which each step that is no worse replaces."""
+    """Keeps the first ``keep`` layers, and stops early at ``goal`` comparators."""
 
-    def __init__(
-        self,
-        network: Network,
-        depth: int,
-        *,
-        seed: int,
-        keep: int = 0,
-        goal: int = 0,
-        on_better: Callable[[Network], None] | None = None,
-    ) -> None:
-        self.best = self._current = network
-        self._depth = min(depth, max(network.depth, network.channels))
-        self._keep, self._goal, self._on_better = keep, goal, on_better
-        self._seeds = count(seed << 32)
+    best: Network
+    depth: int
+    seed: int
+    keep: int = 0
+    goal: int = 0
+    on_better: Callable[[Network], None] | None = None
+    on_job: Callable[[Activity], None] = lambda _: None
 
-    async def run(
-        self,
-        scheduler: Scheduler,
-        seconds: float,
-        on_end: Callable[[Activity], None] = lambda _: None,
-    ) -> None:
-        """Delete what is not needed, then re-solve regions until the time is up."""
+    async def run(self, scheduler: Scheduler, seconds: float) -> None:
+        """Delete what is not needed, then anneal on every worker until the time is up."""
+        seeds = count(self.seed << 32)
 
-        async def step(solve: bool) -> Network | None:
-            job = Reshape(self._current, self._depth, self._keep, next(self._seeds), solve)
-            result = await scheduler.run(job, "shrinking", lambda activity, _: on_end(activity))
-            if result and result.size <= self._current.size:
-                self._accept(result)
-            return result
+        async def step(job: Job[R]) -> R | None:
+            return await scheduler.run(job, "shrinking", lambda activity, _: self.on_job(activity))
 
         async def lane() -> Network | None:
-            while self.best.size > self._goal:
-                if not await step(solve=True):
+            current = self.best
+            while self.best.size > self.goal:
+                if not (result := await step(Rewire(current, self.depth, self.keep, next(seeds)))):
                     return None
+                smallest, latest = result
+                self._offer(smallest)
+                current = latest if latest.size <= self.best.size + _MAX_DRIFT else self.best
             return self.best
 
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
-                size = None
-                while size != self.best.size and (size := self.best.size) > self._goal:
-                    await step(solve=False)
-                if self._depth - self._keep >= 2:
+                while self._offer(await step(Delete(self.best, self.keep, next(seeds)))):
+                    pass
+                if self.best.channels > 2 and self.best.depth > self.keep:
                     await first(lane() for _ in range(scheduler.slots))
 
-    def _accept(self, network: Network) -> None:
-        self._current = network
-        if network.size < self.best.size:
-            self.best = network
-            log.info("shrunk to %d comparators", network.size)
-            if self._on_better:
-                self._on_better(network)
+    def _offer(self, network: Network | None) -> bool:
+        """Whether the network is the new best."""
+        if not network or network.size >= self.best.size:
+            return False
+        if network.depth > self.depth or not verify(network).sorts:
+            log.warning("dropped a smaller network that could not be verified")
+            return False
+        self.best = network
+        log.info("shrunk to %d comparators on %d channels", network.size, network.channels)
+        if self.on_better:
+            self.on_better(network)
+        return True

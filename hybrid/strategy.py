@@ -50,22 +50,20 @@ class Plan:
 
 
 async def find(search: Search, plan: Plan) -> Network | None:
-    """A network for the experiment, or None once there is nothing more to try."""
+    """A network, perhaps on spare channels, or None once there is nothing more to try."""
     experiment = search.experiment
     channels, depth, prefix = experiment.searched_channels, experiment.depth, experiment.prefix
     goal = Goal("the experiment's prefixes", channels, depth, experiment.symmetric)
     if prefix is None and depth >= lower_bound(channels):
-        network = await _automatic(search, plan, channels, depth)
-    elif growths(prefix) and prefix:
+        return await _automatic(search, plan, channels, depth)
+    if growths(prefix) and prefix:
         plan.choose("the experiment's grown prefixes, in widening rounds")
-        network = await search_prefixes(search, goal, prefix, "class")
-    elif isinstance(prefix, TwoLayer) or (prefix is None and not goal.symmetric):
-        network = await _all_classes(search, plan, goal)
-    else:
-        plan.choose("the experiment's prefix" if prefix else "a symmetric search with no prefix")
-        classes = await given_classes(search)
-        network = await complete_given(search, goal, classes) if classes else None
-    return await _narrowed(search, network, experiment.channels)
+        return await search_prefixes(search, goal, prefix, "class")
+    if isinstance(prefix, TwoLayer) or (prefix is None and not goal.symmetric):
+        return await _all_classes(search, plan, goal)
+    plan.choose("the experiment's prefix" if prefix else "a symmetric search with no prefix")
+    classes = await given_classes(search)
+    return await complete_given(search, goal, classes) if classes else None
 
 
 async def given_classes(search: Search) -> list[Entry]:
@@ -101,8 +99,8 @@ async def _automatic(search: Search, plan: Plan, channels: int, depth: int) -> N
     spare = depth - (channels - 1).bit_length()
     if spare >= best_depth(larger) and not symmetric:
         plan.choose(f"merge networks on {larger} and {smaller} channels, of {spare} layers")
-        top = await _automatic(search, plan, larger, spare)
-        bottom = await _narrowed(search, top, smaller)
+        top = await narrowed(search, await _automatic(search, plan, larger, spare), larger)
+        bottom = await narrowed(search, top, smaller)
         return top and bottom and merged(top, bottom)
     symmetric |= channels > _LARGEST_ASYMMETRIC
     searched = channels + channels % 2 if symmetric else channels
@@ -113,7 +111,7 @@ async def _automatic(search: Search, plan: Plan, channels: int, depth: int) -> N
         racers.append(
             search_prefixes(search, Goal(title, searched, depth, symmetric), base, "guess")
         )
-    return await _narrowed(search, await first(racers), channels)
+    return await first(racers)
 
 
 def _bases(channels: int, depth: int, symmetric: bool) -> dict[str, Prefix]:
@@ -142,7 +140,8 @@ def _part(channels: int, layers: int) -> Part:
     return Part(channels=channels, prefix=grown if layers > 4 else Green(layers=layers))
 
 
-async def _narrowed(search: Search, network: Network | None, channels: int) -> Network | None:
+async def narrowed(search: Search, network: Network | None, channels: int) -> Network | None:
+    """The network without its spare channels."""
     if network is None or network.channels == channels:
         return network
     return await search.run(Narrow(network, channels), f"removing channels down to {channels}")

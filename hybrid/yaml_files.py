@@ -57,7 +57,7 @@ def parse_yaml(text: str, keys: Collection[str] = ()) -> Any:
         if (node := loader.get_single_node()) is None:
             return None
         _check_expansion(node)
-        return loader.construct_document(node)  # type: ignore[no-untyped-call]
+        return loader.construct_document(node)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(f"line {line}: not valid YAML: {error.problem}") from None

@@ -68,8 +68,6 @@ def parse_network(
     text = _without_title(_without_comments(text))
     if re.match(r'\s*\{\s*["}]', text):
         text, stated = _from_json(text)
-    elif header and first_channel is None:
-        first_channel = 0
     groups = _groups(text)
     used = {channel for group in groups for pair in group.pairs for channel in pair}
     if not used and stated is None:
@@ -77,7 +75,7 @@ def parse_network(
     if stated is not None and channels is not None and stated > channels:
         raise InputError(f"the network has {stated} channels, which does not fit on {channels}")
     if first_channel is None:
-        first_channel = _first_channel(used, channels if stated is None else stated)
+        first_channel = _first_channel(used, channels, stated)
     if channels is None:
         channels = min(max(used) + 1 - first_channel, MAX_CHANNELS) if stated is None else stated
     for group in groups:
@@ -170,11 +168,14 @@ def _groups(text: str) -> list[_Group]:
     return groups
 
 
-def _first_channel(used: set[int], channels: int | None) -> int:
+def _first_channel(used: set[int], channels: int | None, stated: int | None) -> int:
+    """The formats that state their channels count from 0, unless the numbers rule that out."""
     if not used or min(used) <= 0:
         return 0
-    if max(used) == channels:
+    if max(used) == (stated or channels):
         return 1
+    if stated:
+        return 0
     raise InputError(
         "channel 0 is never used, so the channels may be numbered from 1: "
         "say which with --first-channel 0 or 1 (first_channel in an experiment)"
@@ -192,10 +193,10 @@ def _layers(groups: list[_Group]) -> list[list[Comparator]]:
     """Several bracketed lists are layers. Anything else is a sequence, which gets packed."""
     written = [group.pairs for group in groups]
     packed = pack(pair for pairs in written for pair in pairs)
-    are_layers = len(groups) > 1 and all(group.bracketed for group in groups)
+    bracketed = all(group.bracketed for group in groups)
     for group in groups:
         if fault := layer_fault([(min(p), max(p)) for p in group.pairs], MAX_CHANNELS):
-            if are_layers:
+            if bracketed and len(groups) > 1:
                 raise InputError(f"line {group.lines[0]}: {fault}")
             return packed
-    return written if are_layers or len(written) == len(packed) else packed
+    return written if bracketed or len(written) == len(packed) else packed

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-from pysat.card import CardEnc, EncType
-
 TRUE = 1
 FALSE = -1
 
@@ -45,16 +43,6 @@ class Formula:
             self.add(result, -earlier)
             self.add(result, -last)
         return self._disjunctions[key]
-
-    def at_most(self, bound: int, literals: Sequence[int]) -> None:
-        """Require that no more than ``bound`` of the literals hold."""
-        literals = [literal for literal in literals if literal != FALSE]
-        if bound < 0:
-            self.add(FALSE)
-        elif bound < len(literals):
-            counter = CardEnc.atmost(literals, bound, self.variables, encoding=EncType.totalizer)
-            self.variables = max(self.variables, counter.nv)
-            self._fresh += counter.clauses
 
     def take(self) -> list[Clause]:
         """The clauses added since the last call. Only their count stays here."""

@@ -20,11 +20,9 @@ class BZEncoding:
         self.channels = problem.prefix.channels
         self.depth = problem.free_layers
         self.formula = Formula()
-        self._ruled_out = {(k, (i, j)) for k, i, j, present in problem.cube if not present}
         self.layers = [self._comparator_variables(layer) for layer in range(self.depth)]
         self._each_channel_once()
         self._cube_holds()
-        self._size_within_bound()
 
     def comparator(self, layer: int, i: int, j: int) -> int:
         """The literal for "this free layer compares ``i`` with ``j``"."""
@@ -37,24 +35,22 @@ class BZEncoding:
             for layer in self.layers
         ]
 
-    def sorts(self, vector: int) -> list[Values]:
-        """Require that the suffix sorts ``vector``. Returns its values after each layer.
+    def sorts(self, vector: int) -> None:
+        """Require that the suffix sorts ``vector``.
 
         Leading zeros and trailing ones never move, so only the window gets variables.
         """
         inside = window(vector, self.channels)
         if inside and not self.depth:
             self.formula.add(FALSE)
-        rows = [[TRUE if vector >> c & 1 else FALSE for c in range(self.channels)]]
+        values = [TRUE if vector >> c & 1 else FALSE for c in range(self.channels)]
         zeros = self.channels - vector.bit_count()
         for layer in range(self.depth):
-            rows.append(self._step(layer, rows[-1], inside, zeros))
-        return rows[1:]
+            values = self._step(layer, values, inside, zeros)
 
-    def _allowed(self, layer: int, pair: Comparator) -> bool:
+    def _allowed(self, layer: int, pair: Comparator) -> bool:  # noqa: ARG002
         """Whether a comparator gets a variable at all."""
-        image = mirror(pair, self.channels) if self.problem.symmetric else pair
-        return self._ruled_out.isdisjoint([(layer, pair), (layer, image)])
+        return True
 
     def _comparator_variables(self, layer: int) -> dict[Comparator, int]:
         """Under symmetry a comparator shares the variable of its mirror image."""
@@ -77,16 +73,6 @@ class BZEncoding:
         """The decisions that select this part of a split problem."""
         for layer, i, j, present in self.problem.cube:
             self.formula.add(self.comparator(layer, i, j) * (1 if present else -1))
-
-    def _size_within_bound(self) -> None:
-        """Each comparator is counted at its lower channel, which holds at most one a layer."""
-        if self.problem.max_size is not None:
-            starts = [
-                self.formula.any_of(g for (i, _), g in layer.items() if i == channel)
-                for channel in range(self.channels)
-                for layer in self.layers
-            ]
-            self.formula.at_most(self.problem.max_size, starts)
 
     def _step(self, layer: int, before: Values, inside: range, zeros: int) -> Values:
         """The values after a layer, tied to those before it."""

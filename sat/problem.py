@@ -15,14 +15,13 @@ class Problem:
     """Can ``prefix`` be completed to a sorting network of ``depth`` layers in all?
 
     ``symmetric`` admits only suffixes that equal their reflection, and ``cube`` only those that
-    agree with its decisions. ``max_size`` bounds the comparators in the suffix.
+    agree with its decisions.
     """
 
     prefix: Network
     depth: int
     symmetric: bool = False
     cube: Cube = ()
-    max_size: int | None = None
 
     def __post_init__(self) -> None:
         if self.prefix.depth > self.depth:

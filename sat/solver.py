@@ -16,10 +16,12 @@ _PROOF_SOLVER = "glucose42"
 
 def solver_name(alias: str) -> str:
     """The full name of an incremental solver that is installed. Raises ValueError otherwise."""
-    names = {name: v for name, v in vars(solvers.SolverNames).items() if isinstance(v, tuple)}
+    names: dict[str, tuple[str, ...]] = {
+        name: aliases for name, aliases in vars(solvers.SolverNames).items() if name[0] != "_"
+    }
     name = next((name for name, aliases in names.items() if alias.lower() in aliases), None)
     if name is None:
-        choices = (name for name in names if not name.startswith((*_NOT_INCREMENTAL, "_")))
+        choices = (name for name in names if not name.startswith(_NOT_INCREMENTAL))
         raise ValueError(f"unknown solver {alias!r}: choose from {', '.join(choices)}")
     if name.startswith(_NOT_INCREMENTAL):
         raise ValueError(f"{name} is not incremental, and the counter-example loop needs that")

@@ -7,7 +7,7 @@ comparator and its mirror image are redundant together.) The last-layer rules ar
 Cruz-Filipe, Ehlers, Müller and Schneider-Kamp, "Sorting Networks: to the End and Back Again".
 """
 
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 from networks.network import Comparator
 from networks.vectors import Vectors, swaps
@@ -22,25 +22,18 @@ _MAX_TRAVEL = {0: 0, 1: 1, 2: 3}
 
 
 class TunedEncoding(PaperEncoding):
-    """Adds the last-layer rules, their constants, and clauses that speed up propagation."""
+    """Adds the last-layer rules, their constants, and a first layer that inputs share."""
 
     def __init__(self, problem: Problem, outputs: Vectors) -> None:
         super().__init__(problem, outputs)
-        self._encoded: dict[int, list[Values]] = {}
         self._no_repeats()
         self._last_layer_finishes()
-
-    def sorts(self, vector: int) -> list[Values]:
-        """Require that the suffix sorts ``vector``. Returns its values after each layer."""
-        rows = self._encoded[vector] = super().sorts(vector)
-        self._monotone(vector)
-        return rows
 
     def _allowed(self, layer: int, pair: Comparator) -> bool:
         """A wide comparator near the end never swaps; in the first layer we can simply look."""
         if pair[1] - pair[0] > _MAX_SPAN.get(self.depth - 1 - layer, self.channels):
             return False
-        return super()._allowed(layer, pair) and (layer > 0 or swaps(self.outputs, pair).any())
+        return layer > 0 or bool(swaps(self.outputs, pair).any())
 
     def _no_repeats(self) -> None:
         """A comparator straight after its twin never swaps."""
@@ -73,7 +66,6 @@ class TunedEncoding(PaperEncoding):
         if layer == 0:
             return self._first_step(before, inside, zeros)
         after = super()._step(layer, before, inside, zeros)
-        self._comparators_order(layer, after, inside)
         if inside and layer == self.depth - 2:
             self._one_pair_left(after[zeros - 1], after[zeros])
         return after
@@ -96,22 +88,7 @@ class TunedEncoding(PaperEncoding):
                 after[c] = FALSE if c < zeros else TRUE
         return after
 
-    def _comparators_order(self, layer: int, after: Values, inside: range) -> None:
-        """Implied: a comparator leaves its two channels in order."""
-        for i, j in combinations(inside, 2):
-            self.formula.add(-self.comparator(layer, i, j), -after[i], after[j])
-
     def _one_pair_left(self, last_zero: int, first_one: int) -> None:
         """Implied: with all other channels right, these two hold one zero and one one."""
         self.formula.add(last_zero, first_one)
         self.formula.add(-last_zero, -first_one)
-
-    def _monotone(self, vector: int) -> None:
-        """Implied: raising one input value lowers no value anywhere in the network."""
-        for channel in range(self.channels):
-            if (neighbour := vector ^ 1 << channel) in self._encoded:
-                lower, higher = (self._encoded[x][1:] for x in sorted((vector, neighbour)))
-                for low_row, high_row in zip(lower, higher, strict=True):
-                    for low, high in zip(low_row, high_row, strict=True):
-                        if low != high:
-                            self.formula.add(-low, high)

@@ -1,0 +1,43 @@
+"""Run benchmark suites and print their tables."""
+
+import argparse
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, before numpy loads
+
+from benchmarks import fitness, paper, records, speed
+from benchmarks.harness import Options, machine
+
+SUITES = {
+    suite.__name__: suite
+    for suite in (
+        speed.refute,
+        speed.proofs,
+        speed.find17,
+        speed.scaling,
+        paper.depths,
+        paper.all211,
+        paper.encodings,
+        paper.inputs,
+        fitness.fitness,
+        records.records,
+        records.seeds,
+        records.verifier,
+    )
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        epilog="\n".join(f"{name:10} {suite.__doc__}" for name, suite in SUITES.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("suites", nargs="+", choices=SUITES, metavar="SUITE")
+    parser.add_argument("--peer", help=Options.__doc__)
+    parser.add_argument("--sample", type=int, help="the number of prefixes or seeds")
+    parser.add_argument("--seconds", type=float, help="the limit for each slow trial")
+    parser.add_argument("--only", type=int, nargs="+", default=(), help="numbers of channels")
+    arguments = vars(parser.parse_args())
+    print(machine())
+    for name in arguments.pop("suites"):
+        SUITES[name](Options(**arguments))

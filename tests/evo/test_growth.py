@@ -1,0 +1,46 @@
+import random
+
+import pytest
+
+from evo import window_sum
+from evo.growth import Growth, grow, signature
+from networks import Network, count_outputs, first_layer, green_filter, outputs
+from tests.oracles import all_outputs, matchings, random_network, relabellings
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_wide_beam_finds_the_best_layer(seed):
+    base = random_network(random.Random(seed), 6, 2)
+    grown = grow([base], Growth(width=200))
+    fewest = min(len(all_outputs(base.then([layer]))) for layer in matchings(list(range(6))))
+    assert count_outputs(grown[0]) == fewest
+    assert {prefix.head(2) for prefix in grown} == {base}
+
+
+def test_signatures_merge_exactly_the_relabellings():
+    rng, forms = random.Random(1), set()
+    for _ in range(60):
+        network = random_network(rng, 5, 2)
+        canonical = min(tuple(sorted(s)) for s in relabellings(all_outputs(network), 5))
+        forms.add((canonical, signature(outputs(network), 5, symmetric=False)))
+    assert len(forms) == len({c for c, _ in forms}) == len({s for _, s in forms}) > 5
+
+
+def test_under_symmetry_the_pairing_of_channels_matters():
+    pb, bz = (outputs(first_layer(4, style)) for style in ("pb", "bz"))
+    assert signature(pb, 4, symmetric=False) == signature(bz, 4, symmetric=False)
+    assert signature(pb, 4, symmetric=True) != signature(bz, 4, symmetric=True)
+    assert len(grow([Network(12)], Growth(symmetric=True))) == 4
+
+
+def test_symmetric_growth_on_the_hypercube():
+    grown = grow([green_filter(16)], Growth(symmetric=True))
+    assert count_outputs(grown[0]) == 83
+    assert all(prefix == prefix.reflected() for prefix in grown)
+
+
+def test_the_score_can_be_swapped():
+    grown = grow([first_layer(8, "pb")], Growth(score=window_sum))
+    scores = [window_sum(outputs(prefix), 8) for prefix in grown]
+    assert scores == sorted(scores)
+    assert grown != grow([first_layer(8, "pb")], Growth())

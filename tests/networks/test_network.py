@@ -1,0 +1,74 @@
+import random
+
+import pytest
+from hypothesis import given
+
+from networks import InputError, Network, batcher, green_filter, outputs, stack, without_redundant
+from networks.prefixes import merged
+from networks.vectors import move_bits, reflect
+from tests.oracles import all_outputs, networks, sorts
+
+
+@pytest.mark.parametrize(
+    ("channels", "layers", "cause"),
+    [
+        (0, [], "1 to 64"),
+        (65, [], "1 to 64"),
+        (3, [[(0, 3)]], "outside"),
+        (3, [[(1, 1)]], "itself"),
+        (3, [[(2, 1)]], "other way"),
+        (3, [[(0, 1), (1, 2)]], "twice"),
+    ],
+)
+def test_malformed_networks_are_refused(channels, layers, cause):
+    with pytest.raises(InputError, match=cause):
+        Network(channels, layers)
+
+
+@given(networks())
+def test_permuting_moves_the_bits_of_the_outputs(network):
+    order = random.Random(network.size).sample(range(network.channels), network.channels)
+    permuted, places = network.permuted(order)
+    assert all_outputs(permuted) == set(move_bits(outputs(network), places).tolist())
+
+
+@given(networks())
+def test_reflection_reflects_the_outputs(network):
+    images = reflect(outputs(network), network.channels)
+    assert all_outputs(network.reflected()) == set(images.tolist())
+
+
+@given(networks(max_depth=9))
+def test_exactly_the_comparators_that_never_swap_are_dropped(network):
+    lean = without_redundant(network)
+    assert all_outputs(lean) == all_outputs(network)
+    for position, (i, j) in enumerate(lean.comparators):
+        before = Network.from_comparators(lean.channels, lean.comparators[:position])
+        assert any(x >> i & 1 > x >> j & 1 for x in all_outputs(before))
+    assert without_redundant(network, keep=2).head(2) == network.head(2)
+
+
+@pytest.mark.parametrize("high", [True, False])
+@pytest.mark.parametrize("channel", range(9))
+def test_a_sorter_without_a_channel_sorts(channel, high):
+    smaller = batcher(9).without_channel(channel, high=high)
+    assert smaller.channels == 8
+    assert smaller.size < batcher(9).size
+    assert sorts(smaller)
+
+
+@pytest.mark.parametrize(("top", "bottom"), [(1, 1), (1, 5), (3, 4), (6, 2), (5, 5)])
+def test_merges_sort(top, bottom):
+    assert sorts(merged(batcher(top), batcher(bottom)))
+
+
+def test_stacks():
+    parts = [green_filter(4), green_filter(2)]
+    assert stack(parts).layers == (((0, 1), (2, 3), (4, 5)), ((0, 2), (1, 3)))
+    assert stack(parts, nested=True).layers == (((0, 1), (2, 3), (4, 5)), ((0, 4), (1, 5)))
+
+
+@pytest.mark.parametrize("blocks", [[9], [4, 5], [[0, 0]], [[-1, 2]], [[]]])
+def test_blocks_must_fit(blocks):
+    with pytest.raises(InputError, match="block"):
+        green_filter(8, blocks=blocks)

@@ -1,0 +1,68 @@
+import pytest
+from hypothesis import given
+
+from networks import Network, batcher, read_network, verification, verify
+from networks.best_known import best_size, comparison, is_record
+from tests.oracles import networks, sorts
+
+
+def assert_fails(network):
+    verdict = verify(network)
+    assert verdict.sorts is False
+    assert network.apply(verdict.failing_input) != sorted(verdict.failing_input)
+
+
+def transposition(channels, depth):
+    return Network(
+        channels, [[(i, i + 1) for i in range(k % 2, channels - 1, 2)] for k in range(depth)]
+    )
+
+
+@given(networks(max_channels=6, max_depth=14))
+def test_agrees_with_brute_force(network):
+    assert verify(network).sorts == sorts(network)
+
+
+@pytest.mark.parametrize("merged", [0, 40, 1 << 20])
+def test_each_missing_comparator_is_found_without_luck(merged, monkeypatch):
+    monkeypatch.setattr(verification, "_RANDOM_INPUTS", 1)
+    monkeypatch.setattr(verification, "_MAX_MERGED", merged)
+    monkeypatch.setattr(verification, "_WORDS_AT_ONCE", 8)
+    comparators = batcher(16).comparators
+    assert verify(batcher(16)).sorts
+    for gone in range(len(comparators)):
+        assert_fails(Network.from_comparators(16, comparators[:gone] + comparators[gone + 1 :]))
+
+
+def test_64_channels():
+    assert verify(batcher(64)).sorts
+    assert_fails(batcher(64).head(20))
+
+
+def test_a_network_too_hard_is_unknown_but_can_still_be_caught(monkeypatch):
+    monkeypatch.setattr(verification, "_MAX_MERGED", 1000)
+    assert verify(transposition(64, 64)).sorts is None
+    assert_fails(transposition(64, 20))
+
+
+def test_the_papers_networks(shared):
+    found = [read_network(path) for path in sorted(shared.glob("paper/*.txt"))]
+    assert [(n.channels, n.depth) for n in found] == [(17, 10), (17, 10), (20, 11)]
+    assert all(verify(network).sorts for network in found)
+
+
+def test_all_best_known_networks(shared):
+    paths = list(shared.glob("best-known/*.json"))
+    assert len(paths) == 177
+    for path in paths:
+        network = read_network(path)
+        assert path.stem == f"Sort_{network.channels}_{network.size}_{network.depth}"
+        assert verify(network).sorts
+        assert not is_record(network)
+
+
+def test_records_are_announced():
+    assert best_size(16, 9) == 61
+    assert "RECORD" not in comparison(batcher(16))
+    assert "RECORD" in comparison(batcher(18).head(10))
+    assert "RECORD" in comparison(Network.from_comparators(16, batcher(16).comparators[:59]))

@@ -1,0 +1,151 @@
+"""Differential tests: every pruning rule against the plain encoding and against brute force."""
+
+import random
+from itertools import product
+
+import pytest
+from pysat.formula import CNF
+from pysat.solvers import Solver, SolverNames
+
+from networks import (
+    InputError,
+    Network,
+    batcher,
+    green_filter,
+    outputs,
+    read_network,
+    without_redundant,
+)
+from networks.vectors import window_sizes
+from sat import Problem, SATSettings, complete, to_dimacs
+from sat.inputs import ranked_inputs
+from sat.splitting import covers_everything, split
+from sat.tuned import TunedEncoding
+from tests.oracles import all_outputs, completable, random_network, sorts
+
+ENCODINGS = ["bz", "paper", "tuned"]
+
+
+def answer(problem, encoding="tuned", **settings):
+    outcome = complete(problem, SATSettings(encoding=encoding, **settings))
+    if network := outcome.network:
+        assert sorts(network)
+        assert network.head(problem.prefix.depth) == problem.prefix
+        assert network.depth <= problem.depth
+        assert not problem.symmetric or network == network.reflected()
+    assert outcome.status == ("found" if network else "refuted")
+    return bool(network)
+
+
+@pytest.mark.parametrize(
+    ("channels", "symmetric"), [*product(range(1, 9), [False]), *product((2, 4, 6, 8), [True])]
+)
+def test_the_encodings_agree_with_each_other_and_brute_force(channels, symmetric):
+    rng = random.Random(channels)
+    for _ in range(40):
+        prefix = random_network(rng, channels, rng.randint(channels > 6, 7), symmetric)
+        for free in range(7):
+            problem = Problem(prefix, prefix.depth + free, symmetric)
+            initial = rng.choice([0, 5, None])
+            (agreed,) = {answer(problem, name, initial_inputs=initial) for name in ENCODINGS}
+            if free <= {6: 3, 7: 1, 8: 1}.get(channels, 7):
+                assert agreed == completable(all_outputs(prefix), channels, free, symmetric)
+            if agreed:
+                break
+        assert agreed
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_tuned_admits_every_suffix_with_no_redundant_comparator(seed):
+    """The claim that makes the rules sound, on sorters that the rules had no part in finding."""
+    rng = random.Random(seed)
+    channels = rng.randint(4, 10)
+    prefix = random_network(rng, channels, 3)
+    depth = next(d for d in range(3, 14) if answer(Problem(prefix, d), "tuned")) + seed % 2
+    network = without_redundant(
+        complete(Problem(prefix, depth), SATSettings(encoding="bz")).network
+    )
+    for cut in range(2, network.depth):
+        cube = tuple((k, *p, True) for k, layer in enumerate(network.layers[cut:]) for p in layer)
+        assert answer(Problem(network.head(cut), network.depth, cube=cube))
+
+
+def test_tuned_admits_the_published_networks(shared):
+    for path in [*shared.glob("paper/*"), *shared.glob("best-known/Sort_[12]?_*")]:
+        network = without_redundant(read_network(path))
+        prefix = network.head(network.depth - 4)
+        encoding = TunedEncoding(Problem(prefix, network.depth), outputs(prefix))
+        for vector in outputs(prefix).tolist()[:300]:
+            encoding.sorts(vector)
+        chosen = [
+            g if pair in network.layers[prefix.depth + k] else -g
+            for k, layer in enumerate(encoding.layers)
+            for pair, g in layer.items()
+        ]
+        with Solver(bootstrap_with=encoding.formula.take()) as solver:
+            assert solver.solve(chosen), path
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_a_prefix_that_sorts_and_a_depth_far_too_large(encoding):
+    assert answer(Problem(batcher(6), 6), encoding)
+    assert answer(Problem(batcher(6), 9), encoding)
+    assert answer(Problem(Network(5), 1000), encoding)
+
+
+@pytest.mark.parametrize("name", [name for name in vars(SolverNames) if name[0] != "_"])
+def test_every_solver_works_or_is_refused_by_name(name):
+    try:
+        SATSettings(solver=name)
+    except ValueError as error:
+        assert name in str(error)
+        assert name.startswith(("kissat", "cryptosat", "minisatgh"))
+        return
+    answers = [
+        answer(Problem(green_filter(8, 2), d), solver=name, initial_inputs=3) for d in (2, 5, 6)
+    ]
+    assert answers == [False, False, True]
+    hard = Problem(green_filter(12, 2), 8)
+    assert complete(hard, SATSettings(solver=name, initial_inputs=0), budget=1).status == "unknown"
+
+
+@pytest.mark.parametrize("count", [2, 3, 16, 1000])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_parts_of_a_split_answer_as_the_whole(seed, count):
+    prefix = random_network(random.Random(seed), 6, 2, symmetric := seed > 3)
+    for depth in range(2, 7):
+        whole = Problem(prefix, depth, symmetric)
+        cubes = split(whole, count)
+        assert covers_everything(cubes)
+        assert not any(covers_everything(set(cubes) - {cube}) for cube in cubes)
+        parts = [answer(Problem(prefix, depth, symmetric, cube)) for cube in cubes]
+        assert any(parts) == answer(whole, "bz")
+
+
+def test_the_papers_loop_takes_the_narrowest_first():
+    problem = Problem(green_filter(10, 2), 7)
+    sizes = window_sizes(ranked_inputs(problem, outputs(problem.prefix), "paper", 1), 10).tolist()
+    assert sizes == sorted(size for size in window_sizes(outputs(problem.prefix), 10) if size)
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_exported_formulas_solve_elsewhere(encoding):
+    prefix = green_filter(8)
+    assert not Solver(
+        bootstrap_with=CNF(from_string=to_dimacs(Problem(prefix, 5), encoding))
+    ).solve()
+    formula = CNF(from_string=to_dimacs(Problem(prefix, 6), encoding))
+    solver = Solver(bootstrap_with=formula)
+    assert solver.solve()
+    legend = [list(map(int, filter(str.isdigit, line.split()))) for line in formula.comments]
+    assert sorts(prefix.then([(i, j)] for g, _, i, j in legend if g in solver.get_model()))
+
+
+def test_ill_posed_problems():
+    for arguments, cause in [
+        ((green_filter(8), 2), "more than the depth"),
+        ((Network(3), 3, True), "even"),
+        ((Network(4, [[(0, 1)]]), 3, True), "reflection"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            Problem(*arguments)

@@ -160,7 +160,7 @@ def anneal(
     depth_penalty: float,
     rng: Words,
 ) -> tuple[Ints, Ints]:
-    """The smallest and the latest suffix that fit in ``room`` layers. Every state sorts ``words``."""
+    """The smallest and the latest suffix that fit in ``room``. Every state sorts ``words``."""
     length = best_length = latest_length = len(suffix)
     current = np.zeros((length + 20, 2), np.int64)
     _copy(suffix, current, length)

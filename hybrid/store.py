@@ -85,7 +85,8 @@ class Store:
         if not create and not self._path.is_file():
             raise InputError(f"{folder} is not a run folder: it has no {STORE_NAME}")
         try:
-            self._db = sqlite3.connect(self._path, timeout=30)
+            # In a notebook the run goes on in another thread, while this one waits.
+            self._db = sqlite3.connect(self._path, timeout=30, check_same_thread=False)
             (version,) = self._db.execute("PRAGMA user_version").fetchone()
         except sqlite3.Error as error:
             raise InputError(f"cannot read {self._path}: {error}") from None

@@ -1,0 +1,97 @@
+"""A real Dask scheduler and workers, as separate processes on loopback."""
+
+import json
+import subprocess
+import sys
+from contextlib import suppress
+
+import psutil
+import pytest
+
+from hybrid import check_run, read_result, run_status
+from networks import InputError
+from tests.hybrid.helpers import ENDLESS, TWO_LAYER, all_gone, eventually, run, started
+
+pytest.importorskip("distributed")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    processes = []
+
+    def dask(*arguments):
+        command = [
+            sys.executable,
+            "-m",
+            "dask",
+            *arguments,
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+        ]
+        command += ["--dashboard-address", "127.0.0.1:0"]
+        processes.append(psutil.Popen(command, cwd="/", stderr=subprocess.DEVNULL))
+
+    try:
+        dask("scheduler", "--port", "0", "--scheduler-file", tmp_path / "scheduler.json")
+        address = eventually(lambda: json.loads((tmp_path / "scheduler.json").read_text()))[
+            "address"
+        ]
+        dask("worker", address, "--nthreads", "1")
+        dask("worker", address, "--nthreads", "1", "--no-nanny")
+        yield {"kind": "dask", "address": address}, processes
+    finally:
+        for process in processes:
+            with suppress(psutil.Error):
+                for member in [*process.children(recursive=True), process]:
+                    member.kill()
+            process.wait()
+
+
+def solvers(worker):
+    """The children that run our jobs, which unlike Dask's own processes have no TCP socket."""
+    children = worker.children(recursive=True)
+    return [
+        c for c in children if "spawn_main" in " ".join(c.cmdline()) and not c.net_connections()
+    ]
+
+
+def test_a_proof_survives_a_killed_worker_and_uses_a_file_that_workers_lack(cluster, tmp_path):
+    executor, processes = cluster
+    fitness, folder = tmp_path / "mine.py", tmp_path / "run"
+    fitness.write_text("def f(outputs, channels): return -int(outputs.sum())")
+    keys = {"channels": 10, "depth": 6, "prefix": TWO_LAYER, "reuse": False, "certify": True}
+    with started(folder, **keys, ga={"fitness": f"{fitness}:f"}, executor=executor) as process:
+        orphans = eventually(lambda: solvers(processes[2]))
+        fitness.unlink()
+        listening = [
+            c for p in [process, *processes] for c in p.net_connections() if c.status == "LISTEN"
+        ]
+        assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
+        processes[2].kill()
+        assert run_status(folder).open
+        output, _ = process.communicate(timeout=200)
+    assert read_result(folder).verdict == "impossible", output
+    assert read_result(folder).cpu_seconds > 1
+    assert check_run(folder).passed
+    eventually(lambda: all_gone(orphans))
+
+
+def test_cancelling_and_limits_stop_remote_solvers(cluster, tmp_path):
+    executor, processes = cluster
+
+    def busy():
+        return [s for worker in processes[1:] for s in solvers(worker) if s.cpu_times().user > 2]
+
+    with started(tmp_path / "killed", **ENDLESS, executor=executor):
+        running = eventually(lambda: len(found := busy()) == 2 and found)
+    eventually(lambda: all_gone(running))
+    for limit in ("time_limit", "job_time_limit"):
+        assert (
+            run(tmp_path / limit, **ENDLESS, executor=executor, **{limit: 4}).verdict == "unknown"
+        )
+        eventually(lambda: not busy())
+    keys = {"channels": 8, "depth": 6, "prefix": {"kind": "green"}, "executor": executor}
+    assert run(tmp_path / "found", **keys).verdict == "found"
+    with pytest.raises(InputError, match="raised TypeError"):
+        run(tmp_path / "bad", **keys, ga={"fitness": "math:sqrt"})

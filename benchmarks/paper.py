@@ -70,7 +70,7 @@ def encodings(options: Options) -> None:
         for encoding in ("bz", "paper")
         for style in ("Pb", "BZ", "optimised")
     }
-    results = side_by_side(dict(methods), held_out(16, options.sample or 2))
+    results = side_by_side(dict(methods), held_out(16, options.sample or 1))
     rows = (
         [name, _mean(trials), *(round(fmean(t.size[k] for t in trials)) for k in range(3))]
         for name, trials in results.items()

@@ -26,7 +26,8 @@ _FIRST_ALLOWANCE = 8
 _FIRST_WIDTH = 64
 _MAX_BREADTH = 64
 _MOST_FREE_LAYERS = 7
-_CHEAP_GUESS = 0.25  # the weight of a guess with one free layer fewer
+_CHEAP_FREE_LAYERS = 5  # with no more than these, a guess is settled in a moment
+_CHEAP_WEIGHT = 0.25
 _WORTH_LOOKING_AHEAD = 13  # channels; below, the solver is quicker on its own
 
 
@@ -105,7 +106,7 @@ def _guess_depths(goal: Goal) -> dict[int, float]:
     """Depths, with weights, to which a beam search leads well and from which SAT is quick."""
     free = min(goal.depth // 2 + 1, _MOST_FREE_LAYERS)
     deepest = min(goal.depth - free + 1, goal.channels)
-    return {deepest: _CHEAP_GUESS, deepest - 1: 1}
+    return {deepest: _CHEAP_WEIGHT if free - 1 <= _CHEAP_FREE_LAYERS else 1, deepest - 1: 1}
 
 
 async def _guess(

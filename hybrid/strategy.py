@@ -123,19 +123,25 @@ def _bases(channels: int, depth: int, symmetric: bool) -> dict[str, Prefix]:
         return {"no prefix": _NOTHING}
     layers = min(_PART_LAYERS, depth - 7)
     cubes, rest = divmod(channels, _CUBE)
+    # Beside a hypercube, the largest part leaves no slack, and its best forms need a wide beam.
+    width = 4096 if rest == _LARGEST_GROWN else 512
     half = channels // 4 * 2
     splits = [[_CUBE] * cubes + [rest] * bool(rest)]
     if channels - half <= _LARGEST_GROWN:
         splits.append([channels - half, half])
     return {
-        f"a stack of {'+'.join(map(str, sizes))}": Stack(parts=[_part(n, layers) for n in sizes])
+        f"a stack of {'+'.join(map(str, sizes))}": Stack(
+            parts=[_part(n, layers, width) for n in sizes]
+        )
         for sizes in splits
     }
 
 
-def _part(channels: int, layers: int) -> Part:
+def _part(channels: int, layers: int, width: int) -> Part:
     if channels < _CUBE:
-        return Part(channels=channels, prefix=Grow(base=_NOTHING, layers=layers, width=512, keep=3))
+        return Part(
+            channels=channels, prefix=Grow(base=_NOTHING, layers=layers, width=width, keep=6)
+        )
     grown = Grow(base=Green(), layers=1, width=16, keep=1)
     return Part(channels=channels, prefix=grown if layers > 4 else Green(layers=layers))
 

@@ -73,7 +73,7 @@ def proofs(options: Options) -> None:
 
 def find17(options: Options) -> None:
     """Complete random labellings of the Green filter to 17 channels in 10 layers."""
-    limit = options.seconds or 20
+    limit = options.seconds or 25
 
     def labelling(seed: int) -> Network:
         return green_filter(17, 3).permuted(random.Random(seed).sample(range(17), 17))[0]

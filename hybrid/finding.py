@@ -27,7 +27,7 @@ _FIRST_WIDTH = 64
 _MAX_BREADTH = 64
 _MOST_FREE_LAYERS = 7
 _CHEAP_FREE_LAYERS = 5  # with no more than these, a guess is settled in a moment
-_CHEAP_WEIGHT = 0.25
+_CHEAP_WEIGHT = 0.125
 _WORTH_LOOKING_AHEAD = 13  # channels; below, the solver is quicker on its own
 
 

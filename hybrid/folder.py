@@ -57,7 +57,7 @@ def in_use(folder: Path) -> bool:
 
 def _check_owner(store: Store, digests: tuple[str, str], folder: Path) -> None:
     stored = store.fact("digests")
-    if stored and not any(a == b for a, b in zip(stored, digests, strict=True)):
+    if stored and set(stored).isdisjoint(digests):
         raise InputError(
             f"{folder} holds a different experiment (see its {EXPERIMENT}): choose another --out"
         )

@@ -1,5 +1,6 @@
 """Refute a complete set of classes, sharing refutations between them where that pays."""
 
+import asyncio
 import logging
 from collections import Counter
 
@@ -73,6 +74,7 @@ async def refute_all(search: Search, classes: list[Entry]) -> Network | None:
                 entry.state, entry.refuted_by = "refuted", helper.id
             else:
                 waiting[large] = entry
+            await asyncio.sleep(0)  # hundreds of checks must not hold up a time limit
         search.store.save(covered)
 
     found = next((entry.network for entry in classes if entry.network), None)

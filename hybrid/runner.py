@@ -162,6 +162,7 @@ class Run:
             versions=self._versions,
             folder=self._folder,
         )
+        store.remember("verdict", result.verdict)
         write_file(self._folder / RESULT, result.to_json())
         write_file(self._folder / GENERATIONS, self._generations())
         log.debug("%s: %s", result.verdict, result.summary())
@@ -172,7 +173,11 @@ class Run:
             return "found"
         if all_refuted and self._plan.complete:
             return "impossible"
-        return "refuted" if all_refuted and self._exhausted else "unknown"
+        if all_refuted and self._exhausted:
+            return "refuted"
+        # A resumed run that was stopped at once must not take an earlier answer back.
+        earlier: Verdict | None = self._store.fact("verdict")
+        return earlier if earlier and all_refuted else "unknown"
 
     def _keep(self, network: Network) -> None:
         """The one gate to the user: nothing passes without the independent check."""

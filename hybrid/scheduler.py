@@ -112,6 +112,7 @@ async def scheduler_for(experiment: Experiment, progress: bool) -> AsyncIterator
     finally:
         if display:
             display.cancel()
+            await asyncio.wait([display])
         with suppress(TimeoutError):
             await executor.close()
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from networks.network import Comparator, Network
 
-MAX_COMBINATIONS = 1 << 35
+MAX_WORK = 1 << 42  # combinations times comparators: under a minute
 _MAX_MERGED = 1 << 20
 _MAX_SIDE = 1 << 22
 _WORDS_AT_ONCE = 1 << 12
@@ -65,7 +65,7 @@ def verify(network: Network) -> Verification:
     """
     channels = network.channels
     sets, rest = _reduce(network)
-    sides = _two_sides(sets)
+    sides = _two_sides(sets, len(rest) + channels)
     failing = _stream(channels, network.comparators, _random_inputs(channels), _NOTHING)
     if failing is None and sides is not None:
         failing = _stream(channels, rest, *sides)
@@ -119,9 +119,9 @@ def _split(
     return inside, outside
 
 
-def _two_sides(sets: list[_Reachable]) -> tuple[_Reachable, _Reachable] | None:
+def _two_sides(sets: list[_Reachable], steps: int) -> tuple[_Reachable, _Reachable] | None:
     """Multiply the sets out into two, the larger first, unless that passes the limits."""
-    if prod(len(held.values) for held in sets) > MAX_COMBINATIONS:
+    if steps * prod(len(held.values) for held in sets) > MAX_WORK:
         return None
     large = small = _NOTHING
     for held in sorted(sets, key=lambda held: -len(held.values)):

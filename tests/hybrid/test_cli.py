@@ -10,6 +10,7 @@ import pytest
 from evo import window_sum
 from hybrid.cli import _COMMANDS
 from networks import (
+    Network,
     batcher,
     format_network,
     green_filter,
@@ -81,6 +82,12 @@ def test_verify_says_no_with_an_input(sortnet):
     bits = [int(bit) for bit in done.stdout.splitlines()[1].split()[-1]]
     assert done.returncode == 1
     assert network.apply(bits) != sorted(bits)
+
+
+def test_verify_can_be_undecided(sortnet):
+    layers = [[(i, i + 1) for i in range(k % 2, 63, 2)] for k in range(64)]
+    done = sortnet("verify", stdin=format_network(Network(64, layers)))
+    assert (done.returncode, done.stdout.split(":")[0]) == (3, "unknown")
 
 
 def test_optimise(sortnet):

@@ -1,6 +1,7 @@
 """A real Dask scheduler and workers, as separate processes on loopback."""
 
 import json
+import shutil
 import subprocess
 import sys
 from contextlib import suppress
@@ -16,8 +17,14 @@ pytest.importorskip("distributed")
 
 
 @pytest.fixture
-def cluster(tmp_path):
-    processes = []
+def cluster(tmp_path, request):
+    processes, tls, flags = [], {}, []
+    if getattr(request, "param", None) == "tls":
+        key, cert = tmp_path / "key.pem", tmp_path / "cert.pem"
+        openssl = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=sortnet -keyout".split()
+        subprocess.run([*openssl, key, "-out", cert], check=True, capture_output=True)
+        tls = {"tls_ca_file": cert, "tls_cert": cert, "tls_key": key}
+        flags = ["--protocol=tls", *(f"--{k.replace('_', '-')}={v}" for k, v in tls.items())]
 
     def dask(*arguments):
         command = [
@@ -29,7 +36,7 @@ def cluster(tmp_path):
             "127.0.0.1",
             "--no-dashboard",
         ]
-        command += ["--dashboard-address", "127.0.0.1:0"]
+        command += ["--dashboard-address", "127.0.0.1:0", *flags]
         processes.append(psutil.Popen(command, cwd="/", stderr=subprocess.DEVNULL))
 
     try:
@@ -39,7 +46,7 @@ def cluster(tmp_path):
         ]
         dask("worker", address, "--nthreads", "1")
         dask("worker", address, "--nthreads", "1", "--no-nanny")
-        yield {"kind": "dask", "address": address}, processes
+        yield {"kind": "dask", "address": address, **tls}, processes
     finally:
         for process in processes:
             with suppress(psutil.Error):
@@ -95,3 +102,11 @@ def test_cancelling_and_limits_stop_remote_solvers(cluster, tmp_path):
     assert run(tmp_path / "found", **keys).verdict == "found"
     with pytest.raises(InputError, match="raised TypeError"):
         run(tmp_path / "bad", **keys, ga={"fitness": "math:sqrt"})
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
+@pytest.mark.parametrize("cluster", ["tls"], indirect=True)
+def test_tls(cluster, tmp_path):
+    executor, _ = cluster
+    assert executor["address"].startswith("tls://")
+    assert run(tmp_path / "run", channels=6, depth=4, executor=executor).verdict == "impossible"

@@ -119,6 +119,12 @@ def test_a_job_that_keeps_crashing_leaves_its_class_open(tmp_path):
     assert 0 < len(result.prefixes) < 5
 
 
+def test_a_resumed_run_that_is_cut_short_keeps_its_answer(tmp_path):
+    keys = {"channels": 8, "depth": 5, "prefix": {"kind": "green"}}
+    assert run(tmp_path, **keys).verdict == "refuted"
+    assert run(tmp_path, **keys, time_limit=1e-6).verdict == "refuted"
+
+
 def test_the_memory_limit(tmp_path):
     assert run(tmp_path, **ENDLESS, memory_limit=5).verdict == "unknown"
     assert "over the memory limit" in (tmp_path / "run.log").read_text()

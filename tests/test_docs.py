@@ -1,0 +1,79 @@
+import re
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+from typing import get_args
+
+import pytest
+import yaml
+
+from evo import GASettings
+from hybrid import Experiment
+from hybrid.experiment import OPERATIONAL, DaskExecutor, LocalExecutor
+from hybrid.loading import bundled
+from hybrid.prefix_kinds import Prefix
+from hybrid.sweep import SweepSettings
+from sat import SATSettings
+
+ROOT = Path(__file__).parents[1]
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page(name), re.DOTALL | re.MULTILINE)
+
+
+def test_every_key_is_documented_with_its_default():
+    sections = {"": Experiment, "ga.": GASettings, "sat.": SATSettings, "sweep.": SweepSettings}
+    for model in (*get_args(get_args(Prefix)[0]), LocalExecutor, DaskExecutor):
+        sections[f"{model.model_fields['kind'].default}` | `"] = model
+    expected = {}
+    for section, model in sections.items():
+        for key, field in model.model_fields.items():
+            default = (
+                "required" if field.is_required() else field.get_default(call_default_factory=True)
+            )
+            if key not in ("kind", "ga", "sat", "executor"):
+                expected[section + key] = getattr(default, "model_dump", lambda d=default: d)()
+    tables = page("experiments.md").partition("## Keys")[2]
+    rows = re.findall(
+        r"^\| `([\w.-]+(?:` \| `\w+(?=` \| [`r]))?)` \| (required|`.*?`) \|(.*)",
+        tables,
+        re.MULTILINE,
+    )
+    assert {key: yaml.safe_load(default.strip("`")) for key, default, _ in rows} == expected
+    marked = {key for key, _, meaning in rows if "↻" in meaning and "|" not in key}
+    assert marked == OPERATIONAL - {"format", "executor"}
+    assert all(f"`{name}`" in page("experiments.md") for name in bundled())
+
+
+@pytest.mark.parametrize("package", ["networks", "evo", "sat", "hybrid"])
+def test_every_public_name_is_documented(package):
+    module = import_module(package)
+    for name in module.__all__:
+        assert getattr(module, name).__doc__
+        assert f"`{name}`" in page("api.md")
+
+
+def test_the_tutorial(sortnet, tmp_path):
+    script = "".join(blocks("tutorial.md", "sh"))
+    printed = subprocess.check_output(["bash", "-eo", "pipefail", "-c", script], text=True)
+    assert printed.count("3/3") == 8
+    assert printed.count(",refuted,") == 12
+    assert (tmp_path / "runs/tune/sweep.png").exists()
+
+
+def test_the_api_examples(tmp_path):
+    (tmp_path / "example.py").write_text("".join(blocks("api.md", "python")))
+    printed = subprocess.check_output([sys.executable, "example.py"], cwd=tmp_path, text=True)
+    assert printed.startswith("found")
+
+
+def test_links_lead_somewhere():
+    for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", path.read_text(encoding="utf-8")):
+            assert (path.parent / target).exists(), (path, target)

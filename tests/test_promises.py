@@ -1,0 +1,57 @@
+"""What was released keeps working. Add to the files in `released/`; never change what is there."""
+
+import hashlib
+import inspect
+import json
+import shutil
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from hybrid import check_run, load_experiment, read_result, run_experiment, run_status, write_report
+from networks import green_filter, outputs
+from sat import Problem
+from sat.formulas import formula_text
+from tests.hybrid.helpers import query
+
+RELEASED = Path(__file__).with_name("released")
+
+
+def formula_digests():
+    prefix = green_filter(8, 2)
+    problems = [Problem(prefix, depth, symmetric) for depth in range(2, 8) for symmetric in (0, 1)]
+    problems.append(Problem(prefix, 6, cube=((3, 3, 4, True), (3, 1, 2, False))))
+    return {
+        name: hashlib.sha256(
+            "".join(formula_text(p, name, outputs(prefix).tolist()) for p in problems).encode()
+        ).hexdigest()
+        for name in ("bz", "paper", "tuned")
+    }
+
+
+def parameters(name):
+    package, _, member = name.partition(".")
+    return list(inspect.signature(getattr(import_module(package), member)).parameters)
+
+
+def test_the_formulas_of_certificate_format_1():
+    assert formula_digests() == json.loads((RELEASED / "formulas.json").read_text())
+
+
+def test_public_parameters_stay_in_place():
+    for name, released in json.loads((RELEASED / "parameters.json").read_text()).items():
+        assert parameters(name)[: len(released)] == released
+
+
+@pytest.mark.parametrize(("name", "verdict"), [("proof-1", "impossible"), ("found-1", "found")])
+def test_a_released_run_folder_opens_whole(name, verdict, tmp_path):
+    folder = shutil.copytree(RELEASED / name, tmp_path / name)
+    solves = "SELECT * FROM jobs WHERE kind = 'solve'"
+    stored, before = read_result(folder), query(folder, solves)
+    assert check_run(folder).passed
+    assert run_status(folder).cpu_seconds == pytest.approx(stored.cpu_seconds, abs=0.01)
+    assert verdict in write_report(folder).read_text()
+    resumed = run_experiment(load_experiment(folder / "experiment.yaml"), folder)
+    assert (resumed.verdict, resumed.network) == (verdict, stored.network)
+    assert query(folder, solves) == before

@@ -113,7 +113,7 @@ def find17(options: Options) -> None:
 def scaling(_: Options) -> None:
     """One worker against two, on the proof for 16 channels at depth 7 without reuse."""
     keys = {"channels": 16, "depth": 7, "prefix": _TWO_LAYER, "reuse": False}
-    results = [run(**keys, workers=workers, sat={"initial_inputs": 200}) for workers in (1, 2)]
+    results = [run(**keys, workers=workers) for workers in (1, 2)]
     rows = (
         [
             workers,

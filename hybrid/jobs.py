@@ -1,12 +1,14 @@
 """The units of work. Each is a plain picklable value, so it runs the same on every executor."""
 
 import logging
+import math
 import random
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Protocol, TypeVar
 
-from evo.algorithm import Evolution, evolve
+from evo.algorithm import Evolution, Generation, evolve
 from evo.annealing import delete_unneeded, rewire
 from evo.genome import inverse
 from evo.growth import Growth, grow, signature
@@ -24,6 +26,8 @@ log = logging.getLogger(__name__)
 
 Report = Callable[[str], None]
 R_co = TypeVar("R_co", covariant=True)
+
+_REPORT_SECONDS = 0.1  # every report costs the coordinator some time
 
 
 class Job(Protocol[R_co]):
@@ -97,13 +101,21 @@ class Evolve:
     seed: int
 
     def __call__(self, report: Report) -> Evolution:
+        reported = -math.inf
+
+        def on_generation(generation: Generation) -> None:
+            nonlocal reported
+            if time.monotonic() - reported > _REPORT_SECONDS:
+                report(f"generation {generation.number}, best fitness {generation.best:g}")
+                reported = time.monotonic()
+
         evolution = evolve(
             self.problem.prefix,
             self.settings,
             fitness=self.fitness.load() if self.fitness else None,
             symmetric=self.problem.symmetric,
             seed=self.seed,
-            on_generation=lambda g: report(f"generation {g.number}, best fitness {g.best:g}"),
+            on_generation=on_generation,
         )
         log.debug(
             "GA: fitness %g to %g in %d generations",

@@ -28,6 +28,11 @@ from networks.verification import verify
 from networks.writing import format_network
 
 _COLOURS = {"refuted": "C0", "found": "C2", "open": "C1"}
+_ROLES = {
+    "class": "",
+    "guess": " (the starting layers, extended by beam search)",
+    "helper": " (a prefix on fewer channels that stands for several classes)",
+}
 
 
 def write_report(folder: str | Path, out: str | Path | None = None) -> Path:
@@ -88,7 +93,7 @@ def _prefix(entry: Entry, store: Store) -> Iterator[str]:
     prefix, best, history = entry.problem.prefix, entry.evolution.elite[0], entry.evolution.history
     yield "<h2>The prefix before and after the GA</h2>"
     why = "was completed" if entry.network else "took the longest"
-    yield _paragraph(f"This is {entry.label}, which {why}.")
+    yield _paragraph(f"This is {entry.label}{_ROLES[entry.role]}, which {why}.")
     for moment, network, fitness in (
         ("Before", prefix, entry.evolution.initial_fitness),
         ("After", prefix.permuted(best.permutation)[0], best.fitness),
@@ -104,7 +109,7 @@ def _prefix(entry: Entry, store: Store) -> Iterator[str]:
         for (effort,) in efforts:
             inputs, conflicts = zip(*json.loads(effort)["growth"], strict=True)
             axes.step((0, *conflicts), (inputs[0], *inputs), where="pre")
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
 
     if history:
         yield "<h2>Fitness</h2>"

@@ -21,8 +21,8 @@ def cluster(tmp_path, request):
     processes, tls, flags = [], {}, []
     if getattr(request, "param", None) == "tls":
         key, cert = tmp_path / "key.pem", tmp_path / "cert.pem"
-        openssl = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=sortnet -keyout".split()
-        subprocess.run([*openssl, key, "-out", cert], check=True, capture_output=True)
+        openssl = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=test"]
+        subprocess.run([*openssl, "-keyout", key, "-out", cert], check=True, capture_output=True)
         tls = {"tls_ca_file": cert, "tls_cert": cert, "tls_key": key}
         flags = ["--protocol=tls", *(f"--{k.replace('_', '-')}={v}" for k, v in tls.items())]
 

@@ -32,7 +32,7 @@ class UserFunction:
                 f"unknown function {reference!r}: choose from {', '.join(built_in)}, "
                 "or write file.py:function or module:function"
             )
-        return cls(location, name, _source(location) if location.endswith(".py") else None)
+        return cls(location, name, _source(location) if location.lower().endswith(".py") else None)
 
     def load(self) -> Fitness:
         """Run the user's module, once in each process, and return the function."""
@@ -50,7 +50,7 @@ class UserFunction:
 def anchored(reference: str, folder: Path) -> str:
     """Make a file reference absolute. A module that lies in ``folder`` counts as that file."""
     location, _, name = reference.rpartition(":")
-    if location.endswith(".py"):
+    if location.lower().endswith(".py"):
         return f"{(folder / Path(location).expanduser()).resolve()}:{name}"
     spec = PathFinder.find_spec(location, [str(folder)]) if location.isidentifier() else None
     if spec and spec.origin and spec.submodule_search_locations is None:

@@ -110,7 +110,7 @@ def _from_json(text: str) -> tuple[str, int]:
     if key not in document:
         raise InputError('this JSON has neither an "nw" nor a "network" list')
     if document.get("format", RESULT_FORMAT) != RESULT_FORMAT:
-        raise InputError(f"result format {document['format']} needs a newer release of sortnet")
+        raise InputError(f"unknown format {document['format']!r}: is it from a newer release?")
     if not isinstance(document[key], list):
         raise InputError(f'"{key}" holds no network (verdict: {document.get("verdict")})')
     if (count := document.get(count_key)) not in range(1, MAX_CHANNELS + 1):

@@ -88,7 +88,8 @@ def test_overrides(load):
 def test_paths_are_relative_to_the_file(load, tmp_path):
     (tmp_path / "p.txt").write_text("[(0,1)]\n[(1,2)]")
     (tmp_path / "mine.py").write_text("def f(outputs, channels): return 7")
-    for reference in ("mine.py:f", "mine:f"):
+    (tmp_path / "LOUD.PY").write_text("def f(outputs, channels): return 7", encoding="utf-16")
+    for reference in ("mine.py:f", "mine:f", "LOUD.PY:f"):
         text = f"{CLEAN}  fitness: {reference}\nprefix: {{kind: file, path: p.txt, layers: 1}}"
         experiment = load(text).without_files()
         assert experiment.prefix.layers == [[(0, 1)]]

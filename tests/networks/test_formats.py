@@ -36,7 +36,7 @@ def test_notations(text):
 @pytest.mark.parametrize("text", [LAYERS, JSON])
 def test_files_as_people_save_them(text, encoding, newline, tmp_path):
     path = tmp_path / "network"
-    path.write_bytes(f"# Müller…\n{text}".replace("\n", newline).encode(encoding))
+    path.write_bytes(f"```\n# Müller…\n{text}\n```".replace("\n", newline).encode(encoding))
     assert read_network(path) == FOUR
 
 

@@ -23,7 +23,7 @@ def records(options: Options) -> None:
         depth = best_depth(channels)
         known = best_size(channels, depth) or 0
         experiment = Experiment(channels=channels, depth=depth, time_limit=1800, shrink_to=known)
-        shrink = (options.seconds or 20) if channels <= _LARGEST_SHRUNK else None
+        shrink = (options.seconds or 30) if channels <= _LARGEST_SHRUNK else None
         with tempfile.TemporaryDirectory() as folder:
             found = run_experiment(experiment, folder)
             if not found.network:

@@ -134,7 +134,7 @@ class Run:
         await final.run(search.scheduler, seconds)
 
     def finish(self, own_cpu_seconds: float = 0.0) -> Result:
-        """Draw the conclusion from what is stored, and write the"""
+        """Draw the conclusion from what is stored, and write the files."""
         experiment, store = self._experiment, self._store
         store.record("coordinate", Activity("", cpu_seconds=own_cpu_seconds))
         wall_seconds = (store.fact("wall_seconds") or 0) + time.monotonic() - self._started

@@ -45,6 +45,11 @@ class Evolution:
     history: tuple[Generation, ...]
     initial_fitness: float
 
+    def fits(self, prefix: Network) -> bool:
+        """Whether this can be the result for a prefix on that many channels."""
+        orders = {tuple(sorted(labelling.permutation)) for labelling in self.elite}
+        return orders == {tuple(range(prefix.channels))}
+
 
 def evolve(
     prefix: Network,

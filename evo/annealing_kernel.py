@@ -17,7 +17,10 @@ Words = NDArray[np.uint64]
 
 
 def _compiled(function: F) -> F:
-    return cast("F", numba.njit(cache=True)(function))
+    try:
+        return cast("F", numba.njit(cache=True)(function))
+    except RuntimeError:  # no cache folder is writable
+        return cast("F", numba.njit(function))
 
 
 @_compiled

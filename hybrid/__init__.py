@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hybrid.checking import check_run
     from hybrid.experiment import Experiment
-    from hybrid.files import StorageError
     from hybrid.loading import load_experiment
     from hybrid.optimising import optimise
     from hybrid.report import write_report
@@ -15,6 +14,7 @@ if TYPE_CHECKING:
     from hybrid.shrinking import shrink
     from hybrid.status import run_status
     from hybrid.sweep import run_sweep
+    from networks.errors import StorageError
 
 __all__ = [
     "Experiment",
@@ -33,19 +33,19 @@ __all__ = [
 ]
 
 _MODULES = {
-    "Experiment": "experiment",
-    "Result": "result",
-    "RunInterrupted": "runner",
-    "StorageError": "files",
-    "check_run": "checking",
-    "load_experiment": "loading",
-    "optimise": "optimising",
-    "read_result": "result",
-    "run_experiment": "runner",
-    "run_status": "status",
-    "run_sweep": "sweep",
-    "shrink": "shrinking",
-    "write_report": "report",
+    "Experiment": "hybrid.experiment",
+    "Result": "hybrid.result",
+    "RunInterrupted": "hybrid.runner",
+    "StorageError": "networks.errors",
+    "check_run": "hybrid.checking",
+    "load_experiment": "hybrid.loading",
+    "optimise": "hybrid.optimising",
+    "read_result": "hybrid.result",
+    "run_experiment": "hybrid.runner",
+    "run_status": "hybrid.status",
+    "run_sweep": "hybrid.sweep",
+    "shrink": "hybrid.shrinking",
+    "write_report": "hybrid.report",
 }
 
 
@@ -53,4 +53,4 @@ def __getattr__(name: str) -> object:
     """Import on first use, so that `sortnet --help` does not load the solvers."""
     if name not in _MODULES:
         raise AttributeError(f"module 'hybrid' has no attribute {name!r}")
-    return getattr(import_module(f"hybrid.{_MODULES[name]}"), name)
+    return getattr(import_module(_MODULES[name]), name)

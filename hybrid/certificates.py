@@ -5,14 +5,16 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Literal
 
+from pydantic import Field
+
 from hybrid.files import write_file
 from hybrid.folder import CERTIFICATES
 from hybrid.jobs import Solve
 from hybrid.store import Entry
 from networks.embedding import Embedding
-from networks.network import Comparator, Network
-from networks.settings import Settings
-from networks.writing import compact_json
+from networks.formats.writing import compact_json
+from networks.network import Layers, Network
+from networks.settings import Channels, Depth, Settings
 from sat.certificate import Certificate
 from sat.problem import Cube
 from sat.settings import EncodingName
@@ -20,15 +22,15 @@ from sat.settings import EncodingName
 CERTIFICATE_FORMAT = 1
 CLAIM, FORMULA, PROOF = "claim.json", "formula.cnf.gz", "proof.drat.gz"
 
-Layers = tuple[tuple[Comparator, ...], ...]
+_MAX_DECISIONS = 400
 
 
 class Claim(Settings):
     """No sorting network of ``depth`` layers starts with ``prefix``."""
 
     format: int = CERTIFICATE_FORMAT
-    channels: int
-    depth: int
+    channels: Channels
+    depth: Depth
     prefix: Layers
 
 
@@ -39,7 +41,7 @@ class Refutation(Claim):
     symmetric: bool
     permutation: tuple[int, ...]
     permuted_prefix: Layers
-    cube: Cube
+    cube: Cube = Field(max_length=_MAX_DECISIONS)
     encoding: EncodingName
     inputs: tuple[int, ...]
     proof_sha256: str

@@ -5,6 +5,8 @@ import multiprocessing
 import threading
 import time
 import uuid
+from contextlib import suppress
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from typing import Any, TypeVar
 
@@ -12,14 +14,17 @@ import distributed
 
 from hybrid.experiment import DaskExecutor
 from hybrid.jobs import Job
-from hybrid.pool import Activity, JobError, LocalPool
-from networks.errors import InputError
+from hybrid.pool import Activity, ExecutorLostError, JobError, LocalPool
+from networks.errors import InputError, StorageError
 
 R = TypeVar("R")
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.2
+_SILENCE_SECONDS = 30  # after which a scheduler counts as lost
+_PING_SECONDS = 2
 _REPORT_SECONDS = 1.0
+_LOST = "the Dask scheduler no longer answers"
 _thread = threading.local()
 
 
@@ -32,6 +37,7 @@ class DaskPool:
         self._memory_limit = memory_limit
         self._topic = f"sortnet-{uuid.uuid4().hex}"
         self._activities: dict[str, Activity] = {}
+        self._loss = asyncio.create_task(self._until_lost())
         client.subscribe_topic(self._topic, lambda event: self._update(*event[1]))
 
     @classmethod
@@ -50,29 +56,33 @@ class DaskPool:
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"no Dask scheduler at {settings.address}: {error}") from None
         try:
-            while not (threads := sum((await client.nthreads()).values())):
+            while (threads := await _threads(client)) == 0:
                 await asyncio.sleep(_POLL_SECONDS)
+            if threads is None:
+                raise InputError(f"{_LOST} at {settings.address}")
         except BaseException:
-            await client.close()
+            await _close(client)
             raise
         return cls(client, workers or threads, memory_limit)
 
-    async def run(self, job: Job[R], activity: Activity) -> R:
+    async def run(self, job: Job[R], activity: Activity, time_limit: float | None) -> R:
         """The job's result. Raises `JobError`, or the job's own `InputError`."""
         key = f"sortnet-{uuid.uuid4().hex}"
         self._activities[key] = activity
-        task = _Task(job, key, self._topic, self._memory_limit)
+        task = _Task(job, key, self._topic, time_limit, self._memory_limit)
         future = None
         try:
             future = self._client.submit(task, key=key)
             result: R
-            result, usage = await future
+            result, usage = await self._unless_lost(future)
             self._update(key, *usage)
-        except (InputError, JobError):
+        except (InputError, StorageError, JobError, ExecutorLostError):
             raise
         except (Exception, asyncio.CancelledError) as error:
             if (current := asyncio.current_task()) and current.cancelling():
                 raise asyncio.CancelledError from None
+            if await _threads(self._client) is None:
+                raise ExecutorLostError(_LOST) from None
             raise JobError(f"the cluster lost the job: {error!r}") from None
         finally:
             del self._activities[key]
@@ -82,12 +92,42 @@ class DaskPool:
 
     async def close(self) -> None:
         """Disconnect, which cancels all our tasks."""
-        await self._client.close(timeout=1)
+        self._loss.cancel()
+        await _close(self._client)
+
+    async def _until_lost(self) -> None:
+        """A client without a scheduler holds its tasks back for ever, so we have to ask."""
+        while await _threads(self._client) is not None:
+            await asyncio.sleep(_PING_SECONDS)
+
+    async def _unless_lost(self, future: Any) -> Any:
+        waiting = asyncio.ensure_future(future)
+        try:
+            await asyncio.wait([waiting, self._loss], return_when=asyncio.FIRST_COMPLETED)
+            if not waiting.done():
+                raise ExecutorLostError(_LOST)
+            return waiting.result()
+        finally:
+            waiting.cancel()
 
     def _update(self, key: str, note: str, cpu_seconds: float, megabytes: float) -> None:
         if activity := self._activities.get(key):
             activity.note = note
             activity.cpu_seconds, activity.peak_megabytes = cpu_seconds, megabytes
+
+
+async def _threads(client: Any) -> int | None:
+    """The workers' threads, or None if the scheduler does not say."""
+    try:
+        async with asyncio.timeout(_SILENCE_SECONDS):
+            return int(sum((await client.nthreads()).values()))
+    except (OSError, RuntimeError, AttributeError):  # a closed client has no scheduler at all
+        return None
+
+
+async def _close(client: Any) -> None:
+    with suppress(TimeoutError):
+        await client.close(timeout=1)
 
 
 def _security(settings: DaskExecutor) -> Any:
@@ -101,12 +141,16 @@ def _security(settings: DaskExecutor) -> Any:
     )
 
 
+@dataclass
 class _Task:
-    """What a Dask worker's thread runs."""
+    """What a Dask worker's thread runs. Its time limit starts there, not in Dask's queue."""
 
-    def __init__(self, job: Job[Any], key: str, topic: str, memory_limit: float | None) -> None:
-        self.job, self.key, self.topic, self.memory_limit = job, key, topic, memory_limit
-        self.release = version("sortnet")
+    job: Job[Any]
+    key: str
+    topic: str
+    time_limit: float | None
+    memory_limit: float | None
+    release: str = field(default_factory=lambda: version("sortnet"))
 
     def __call__(self) -> tuple[Any, tuple[str, float, float]]:
         if version("sortnet") != self.release:
@@ -120,7 +164,7 @@ class _Task:
     async def _watch(self, pool: LocalPool) -> tuple[Any, tuple[str, float, float]]:
         worker: Any = distributed.get_worker()
         activity, reported = Activity(self.key), time.monotonic()
-        running = asyncio.create_task(pool.run(self.job, activity))
+        running = asyncio.create_task(pool.run(self.job, activity, self.time_limit))
         while True:
             await asyncio.wait([running], timeout=_POLL_SECONDS)
             usage = activity.note, activity.cpu_seconds, activity.peak_megabytes

@@ -1,10 +1,8 @@
 """The schema of an experiment. Only `channels` and `depth` are required."""
 
-import hashlib
-import json
 import os
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -12,12 +10,11 @@ from evo.fitness import BUILT_IN
 from evo.growth import SCORES
 from evo.settings import GASettings
 from hybrid.functions import UserFunction
-from hybrid.prefix_kinds import Channels, Prefix, growths, inlined
-from networks.settings import Integer, Real, Settings
+from hybrid.prefix_kinds import Prefix, growths, inlined
+from networks.settings import Channels, Depth, Integer, Real, Settings
 from sat.settings import SATSettings
 
 EXPERIMENT_FORMAT = 1
-MAX_DEPTH = 1000
 
 Seconds = Annotated[Real, Field(gt=0)]
 
@@ -61,7 +58,7 @@ class Experiment(Settings):
 
     format: Integer = EXPERIMENT_FORMAT
     channels: Channels
-    depth: Integer = Field(ge=0, le=MAX_DEPTH)
+    depth: Depth
     prefix: Prefix | None = None
     symmetric: bool = False
     from_channels: Channels | None = None
@@ -118,27 +115,6 @@ class Experiment(Settings):
         """The fitness and scores that are not built in, by their references."""
         uses = [(self.ga.fitness, BUILT_IN), *((g.score, SCORES) for g in growths(self.prefix))]
         return {name: UserFunction.find(name, known) for name, known in uses if name not in known}
-
-    def digests(self) -> tuple[str, str]:
-        """Fingerprints of the question: from the keys that were set, and from all keys.
-
-        A run folder belongs to this experiment if either matches. The first survives new keys
-        and defaults in later releases; the second survives spelling a default out.
-        """
-        functions = self.user_functions()
-
-        def digest(values: dict[str, Any]) -> str:
-            text = json.dumps(values, sort_keys=True)
-            for reference, function in functions.items():
-                text = text.replace(json.dumps(reference), f"{function.name}:{function.source}")
-                text += "" if function.source else function.location
-            return hashlib.sha256(text.encode()).hexdigest()
-
-        given, resolved = (
-            digest(self.model_dump(mode="json", exclude=OPERATIONAL, exclude_unset=unset))
-            for unset in (True, False)
-        )
-        return given, resolved
 
 
 def usable_cores() -> int:

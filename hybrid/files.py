@@ -1,25 +1,92 @@
-"""Writing files so that a crash or a full disk never leaves half of one."""
+"""Stored files: written so that a crash never leaves half of one, and read through a schema."""
 
+import json
 import os
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from networks.errors import InputError, StorageError
+
+MAX_STORED_BYTES = 1 << 28
 
 
-class StorageError(Exception):
-    """A file or the store cannot be written. What it held before is intact."""
+class DamagedError(InputError):
+    """A stored file is not as any release writes it."""
+
+    def __init__(self, path: Path, cause: object) -> None:
+        super().__init__(f"{path} is damaged: {cause}")
 
 
 def write_file(path: Path, content: str | bytes) -> None:
     """Replace a file all at once."""
     partial = path.with_name(f".{path.name}.partial")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_folder(path.parent)
         with partial.open("wb") as file:
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)
+        _sync(path.parent)
     except OSError as error:
         with suppress(OSError):
             partial.unlink()
         raise StorageError(f"cannot write {path}: {error.strerror}") from None
+
+
+def make_folder(folder: Path) -> None:
+    """Make a folder and its parents, so that they survive a loss of power."""
+    if not folder.is_dir():
+        make_folder(folder.parent)
+        folder.mkdir(exist_ok=True)
+        _sync(folder.parent)
+
+
+def _sync(folder: Path) -> None:
+    """A new name is durable only once its folder is. Some file systems cannot do that."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def read_stored(path: Path, schema: Any, newest_format: int) -> Any:
+    """A JSON file with a ``format`` key, as an instance of its schema."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_STORED_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if len(data) > MAX_STORED_BYTES:
+        raise DamagedError(path, f"it is over the limit of {MAX_STORED_BYTES >> 20} MiB")
+    try:
+        document = json.loads(data)
+    except (ValueError, RecursionError) as error:
+        raise DamagedError(path, error) from None
+    version = document.get("format") if isinstance(document, dict) else None
+    if type(version) is not int or version < 1:
+        raise DamagedError(path, "it names no format")
+    if version > newest_format:
+        raise InputError(f"{path} has format {version}, which needs a newer release")
+    return parsed(json.dumps(document), schema, path)
+
+
+def parsed(text: str, schema: Any, path: Path) -> Any:
+    """JSON from ``path`` as an instance of a type, with no value converted to fit."""
+    try:
+        return _adapter(schema).validate_json(text, strict=True)
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = ".".join(map(str, first["loc"]))
+        raise DamagedError(path, f"{where}: {first['msg']}".removeprefix(": ")) from None
+
+
+@cache
+def _adapter(schema: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(schema)

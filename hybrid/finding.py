@@ -148,14 +148,13 @@ async def _share(
 async def _built(search: Search, job: Build | Extend, name: str, number: int) -> list[Network]:
     """The job's prefixes, from the store if an earlier run built them."""
     key = f"prefixes of {name}"
-    if (stored := search.store.fact(key)) is None:
+    if (prefixes := search.store.networks(key)) is None:
         prefixes = await search.run(job, name, (number, 0))
         if prefixes is None:
             search.gave_up = True
             return []
-        stored = [(prefix.channels, prefix.layers) for prefix in prefixes]
-        search.store.remember(key, stored)
-    return [Network(*prefix) for prefix in stored]
+        search.store.remember(key, [(prefix.channels, prefix.layers) for prefix in prefixes])
+    return prefixes
 
 
 def _refuted(search: Search, goal: Goal, role: Role) -> tuple[Network, ...]:

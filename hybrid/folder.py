@@ -3,11 +3,13 @@
 import fcntl
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from hybrid.experiment import Experiment
+from hybrid.files import make_folder
+from hybrid.fingerprint import early_fingerprint, fingerprint, same_keys, sources
 from hybrid.store import STORE_NAME, Store
 from networks.errors import InputError
 
@@ -21,21 +23,22 @@ _LOCK_PATIENCE_SECONDS = 0.5
 @contextmanager
 def claim(folder: Path, experiment: Experiment) -> Iterator[Store]:
     """Lock the folder for this experiment, or refuse it and leave it as it was."""
-    digests = experiment.digests()
+    code = sources(experiment)  # a missing function is refused before anything is made
     is_new = not (folder / STORE_NAME).exists()
     if is_new and (taken := [name for name in _OURS[:-1] if (folder / name).exists()]):
         raise InputError(f"{folder} is not a run folder, and a run would overwrite its {taken[0]}")
     if not is_new and (folder / STORE_NAME).stat().st_size and not (folder / _LOCK).exists():
         with closing(Store(folder, create=True)) as store:
-            _check_owner(store, digests, folder)
+            _check_owner(store, experiment, folder)
     made = not folder.exists()
     with ExitStack() as stack:
         stack.enter_context(locked(folder))
         store = stack.enter_context(closing(Store(folder, create=True)))
-        _check_owner(store, digests, folder)
+        _check_owner(store, experiment, folder)
         if is_new := store.fact("digests") is None:
             store.remember("experiment", experiment.model_dump(mode="json"))
-            store.remember("digests", digests)
+            store.remember("sources", code)
+            store.remember("digests", [fingerprint(experiment)])
         try:
             yield store
         except InputError:
@@ -55,9 +58,29 @@ def in_use(folder: Path) -> bool:
     return False
 
 
-def _check_owner(store: Store, digests: tuple[str, str], folder: Path) -> None:
-    stored = store.fact("digests")
-    if stored and set(stored).isdisjoint(digests):
+def default_folder(experiment: Experiment, named: Callable[[str], Path]) -> Path:
+    """The folder named for the fingerprint, unless this run has one under its early fingerprint."""
+    keys = experiment.model_dump(mode="json", exclude_unset=True)
+    early = named(early_fingerprint(keys, experiment, experiment))
+    with suppress(InputError), closing(Store(early)) as store:
+        if _is_owner(store, experiment):
+            return early
+    return named(fingerprint(experiment))
+
+
+def _is_owner(store: Store, experiment: Experiment) -> bool:
+    if (digests := store.fact("digests", list[str])) is None:
+        return True
+    written = store.experiment()
+    if not written or not same_keys(written, experiment):
+        return False
+    if (stored := store.fact("sources", list[str])) is not None:
+        return bool(stored == sources(experiment))
+    return early_fingerprint(store.fact("experiment"), written, experiment) in digests
+
+
+def _check_owner(store: Store, experiment: Experiment, folder: Path) -> None:
+    if not _is_owner(store, experiment):
         raise InputError(
             f"{folder} holds a different experiment (see its {EXPERIMENT}): choose another --out"
         )
@@ -67,7 +90,7 @@ def _check_owner(store: Store, digests: tuple[str, str], folder: Path) -> None:
 def locked(folder: Path) -> Iterator[None]:
     """Make the folder if need be, and keep other runs out of it."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        make_folder(folder)
         file = (folder / _LOCK).open("a")
     except OSError as error:
         raise InputError(f"cannot use {folder} as a run folder: {error.strerror}") from None

@@ -12,7 +12,9 @@ from types import ModuleType
 
 from evo.fitness import Fitness
 from networks.errors import InputError
-from networks.text import read_text
+from networks.formats.text import read_text
+
+FUNCTION_KEYS = ("fitness", "score")
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,18 @@ class UserFunction:
                 "or write file.py:function or module:function"
             )
         return cls(location, name, _source(location) if location.lower().endswith(".py") else None)
+
+    def code(self) -> str:
+        """The text of its file or module, or nothing if this host has none. Runs no code."""
+        if self.source is not None:
+            return self.source
+        folders, origin = [*sys.path, str(Path.cwd())], ""
+        for part in self.location.split("."):
+            if not (spec := PathFinder.find_spec(part, folders)):
+                return ""
+            folders = [str(Path(folder, part)) for folder in folders]
+            origin = spec.origin or ""
+        return _source(origin) if origin.endswith(".py") else ""
 
     def load(self) -> Fitness:
         """Run the user's module, once in each process, and return the function."""

@@ -18,7 +18,7 @@ from hybrid.prefix_kinds import Context, Prefix
 from networks.cover import Embedded, embedded_classes
 from networks.network import Network, untangle
 from networks.output_sets import outputs, removals, without_redundant
-from sat.loop import Outcome, complete
+from sat.loop import Outcome, complete_part
 from sat.problem import Problem
 from sat.settings import SATSettings
 
@@ -141,7 +141,7 @@ class Solve:
         prefix = self.problem.prefix
         permuted, places = prefix.permuted(self.permutation)
         log.debug("SAT: %d free layers on %s", self.problem.free_layers, self.settings.solver)
-        outcome = complete(
+        outcome = complete_part(
             replace(self.problem, prefix=permuted),
             self.settings,
             seed=self.seed,

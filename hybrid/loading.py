@@ -11,17 +11,16 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from hybrid.experiment import Experiment
-from hybrid.functions import anchored
+from hybrid.functions import FUNCTION_KEYS, anchored
 from hybrid.yaml_files import MAX_YAML_BYTES, parse_yaml
 from networks.errors import InputError
+from networks.formats.text import read_text
 from networks.settings import Settings
-from networks.text import read_text
 
 S = TypeVar("S", bound=Settings)
 Document = dict[str, Any]
 
 _PATH_KEYS = ("path", "tls_ca_file", "tls_cert", "tls_key")
-_FUNCTION_KEYS = ("fitness", "score")
 
 
 def load_experiment(source: str | Path, overrides: Mapping[str, Any] | None = None) -> Experiment:
@@ -103,7 +102,7 @@ def anchor(value: Any, folder: Path, key: object = None) -> Any:
         raise InputError(f"{key}: contains a NUL character")
     if key in _PATH_KEYS:
         return str((folder / Path(value).expanduser()).resolve())
-    return anchored(value, folder) if key in _FUNCTION_KEYS else value
+    return anchored(value, folder) if key in FUNCTION_KEYS else value
 
 
 def validated(model: type[S], document: object) -> S:

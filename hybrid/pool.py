@@ -1,6 +1,7 @@
 """The local executor: a pool of worker processes. Cancelling a job kills its worker."""
 
 import asyncio
+import math
 import time
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
@@ -8,7 +9,7 @@ from typing import Any, Protocol, TypeVar
 
 from hybrid.jobs import Job
 from hybrid.worker import Worker, relay
-from networks.errors import InputError
+from networks.errors import InputError, StorageError
 
 R = TypeVar("R")
 
@@ -22,6 +23,13 @@ class JobError(Exception):
 
 class LimitError(JobError):
     """A job passed its time or memory limit, and would again."""
+
+
+class ExecutorLostError(Exception):
+    """No further job can run."""
+
+
+_FAILURES = {"bad input": InputError, "no room": StorageError, "failed": JobError}
 
 
 @dataclass(eq=False)
@@ -40,7 +48,7 @@ class Executor(Protocol):
 
     slots: int
 
-    async def run(self, job: Job[R], activity: Activity) -> R:
+    async def run(self, job: Job[R], activity: Activity, time_limit: float | None) -> R:
         """The job's result. Raises `JobError`, or the job's own `InputError`."""
 
     async def close(self) -> None:
@@ -58,11 +66,11 @@ class LocalPool:
         self._memory_limit = memory_limit
         self._idle: list[Worker] = []
 
-    async def run(self, job: Job[R], activity: Activity) -> R:
+    async def run(self, job: Job[R], activity: Activity, time_limit: float | None) -> R:
         """The job's result. Raises `JobError`, or the job's own `InputError`."""
         worker = self._idle.pop() if self._idle else Worker(self._start_method)
         try:
-            result = await self._supervise(worker, job, activity)
+            result = await self._supervise(worker, job, activity, time_limit or math.inf)
         except (EOFError, OSError):
             raise JobError(f"the worker died with exit code {worker.kill()}") from None
         except BaseException:
@@ -77,9 +85,11 @@ class LocalPool:
         while self._idle:
             self._idle.pop().kill()
 
-    async def _supervise(self, worker: Worker, job: Job[R], activity: Activity) -> R:
+    async def _supervise(
+        self, worker: Worker, job: Job[R], activity: Activity, seconds: float
+    ) -> R:
         worker.connection.send(job)
-        measured = 0.0
+        measured, deadline = 0.0, time.monotonic() + seconds
         value: Any
         while True:
             await _readable(worker.connection)
@@ -90,10 +100,10 @@ class LocalPool:
             if kind == "done":
                 result: R = value
                 return result
-            if kind == "bad input":
-                raise InputError(value)
-            if kind == "failed":
-                raise JobError(value)
+            if kind in _FAILURES:
+                raise _FAILURES[kind](value)
+            if time.monotonic() > deadline:
+                raise LimitError("over job_time_limit")
             if kind == "note":
                 activity.note = value
             elif kind == "log":

@@ -11,16 +11,16 @@ from pydantic import Field
 from evo.growth import SCORES, Growth, grow
 from hybrid.functions import UserFunction
 from networks.errors import InputError
+from networks.formats.reading import read_networks
+from networks.formats.sections import Division
+from networks.formats.text import counted
 from networks.network import MAX_CHANNELS, Network
 from networks.output_sets import count_outputs, removals
 from networks.prefixes import first_layer, green_filter, stack
-from networks.reading import read_network
-from networks.settings import Integer, Settings
+from networks.settings import Channels, Integer, Settings
 from networks.two_layer import two_layer_prefixes
 
 MAX_STACKS = 4096
-
-Channels = Annotated[Integer, Field(ge=1, le=MAX_CHANNELS)]
 
 
 @dataclass(frozen=True)
@@ -68,20 +68,36 @@ class Layers(Settings):
         return [Network(channels, self.layers)]
 
 
+class Listed(Settings):
+    """Several prefixes, each written out as its layers."""
+
+    kind: Literal["list"] = "list"
+    prefixes: list[list[list[tuple[Integer, Integer]]]] = Field(min_length=1)
+
+    def build(self, channels: int, _: Context) -> list[Network]:
+        """The prefixes of this kind."""
+        return [Network(channels, layers) for layers in self.prefixes]
+
+
 class File(Settings):
-    """A network in a file, or its first layers."""
+    """The networks in a file, or their first layers."""
 
     kind: Literal["file"] = "file"
     path: Path
     layers: Integer | None = Field(default=None, ge=0)
     first_channel: Integer | None = Field(default=None, ge=0, le=1)
+    networks: Division | None = None
 
     def build(self, channels: int, _: Context) -> list[Network]:
         """The prefixes of this kind."""
-        network = read_network(self.path, channels, first_channel=self.first_channel)
-        if self.layers is not None and self.layers > network.depth:
-            raise InputError(f"{self.path} has only {network.depth} layers, not {self.layers}")
-        return [network if self.layers is None else network.head(self.layers)]
+        found = read_networks(
+            self.path, channels, first_channel=self.first_channel, networks=self.networks
+        )
+        if self.layers is None:
+            return found
+        if (depth := min(network.depth for network in found)) < self.layers:
+            raise InputError(f"{self.path} has only {counted(depth, 'layer')}, not {self.layers}")
+        return [network.head(self.layers) for network in found]
 
 
 class TwoLayer(Settings):
@@ -167,7 +183,7 @@ class Remove(Settings):
 
 
 Prefix = Annotated[
-    FirstLayer | Green | Layers | File | TwoLayer | Stack | Grow | Remove,
+    FirstLayer | Green | Layers | Listed | File | TwoLayer | Stack | Grow | Remove,
     Field(discriminator="kind"),
 ]
 for _model in (Part, Stack, Grow, Remove):
@@ -186,8 +202,10 @@ def growths(prefix: Prefix | None) -> list[Grow]:
 def inlined(prefix: Prefix, channels: int) -> Prefix:
     """The description with each file's layers in place of its path, for hosts that lack it."""
     if isinstance(prefix, File):
-        (network,) = prefix.build(channels, Context())
-        return Layers(kind="layers", layers=[list(layer) for layer in network.layers])
+        found = [list(map(list, network.layers)) for network in prefix.build(channels, Context())]
+        if len(found) > 1:
+            return Listed(kind="list", prefixes=found)
+        return Layers(kind="layers", layers=found[0])
     if isinstance(prefix, Stack):
         parts = [
             Part(channels=p.channels, prefix=inlined(p.prefix, p.channels)) for p in prefix.parts

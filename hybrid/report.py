@@ -2,7 +2,6 @@
 
 import base64
 import io
-import json
 import shlex
 from collections.abc import Callable, Iterator
 from contextlib import closing
@@ -19,13 +18,14 @@ from hybrid.files import write_file
 from hybrid.folder import EXPERIMENT
 from hybrid.result import Result, read_result
 from hybrid.store import Entry, Store
+from hybrid.yaml_files import MAX_YAML_BYTES
 from networks.best_known import comparison
-from networks.drawing import draw
 from networks.errors import InputError
+from networks.formats.drawing import draw
+from networks.formats.text import read_text
+from networks.formats.writing import format_network
 from networks.network import Network
-from networks.text import read_text
 from networks.verification import verify
-from networks.writing import format_network
 
 _COLOURS = {"refuted": "C0", "found": "C2", "open": "C1"}
 _ROLES = {
@@ -75,7 +75,7 @@ def _sections(result: Result, store: Store) -> Iterator[str]:
     yield "<h2>Repeat this run</h2>"
     resolved = result.folder / EXPERIMENT
     yield f'<pre id="command">{escape(f"sortnet run {shlex.quote(str(resolved))}")}</pre>'
-    settings = escape(read_text(resolved))
+    settings = escape(read_text(resolved, MAX_YAML_BYTES))
     yield f"<details><summary>{EXPERIMENT}</summary><pre>{settings}</pre></details>"
 
 
@@ -106,15 +106,15 @@ def _prefix(entry: Entry, store: Store) -> Iterator[str]:
         axes.legend()
 
     def growth(axes: Axes) -> None:
-        for (effort,) in efforts:
-            inputs, conflicts = zip(*json.loads(effort)["growth"], strict=True)
+        for effort in efforts:
+            inputs, conflicts = zip(*effort.growth, strict=True)
             axes.step((0, *conflicts), (inputs[0], *inputs), where="pre")
         axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
 
     if history:
         yield "<h2>Fitness</h2>"
         yield _plot(curves, "generation", "fitness")
-    if efforts := store.query("SELECT effort FROM jobs WHERE prefix = ? AND status > ''", entry.id):
+    if efforts := store.efforts(entry):
         yield "<h2>Growth of the input set</h2>"
         yield _plot(growth, "conflicts (a line for each attempt)", "inputs in the formula")
 

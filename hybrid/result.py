@@ -1,15 +1,18 @@
 """What a run concluded, and result.json."""
 
-import json
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Literal, Self
 
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, model_validator
+
+from hybrid.files import DamagedError, read_stored
 from hybrid.folder import RESULT
 from networks.errors import InputError
-from networks.network import Network
-from networks.reading import RESULT_FORMAT
-from networks.writing import compact_json
+from networks.formats.json_networks import RESULT_FORMAT
+from networks.formats.writing import compact_json
+from networks.network import Layers, Network
+from networks.settings import Channels, Depth, Settings
 
 Verdict = Literal["found", "impossible", "refuted", "unknown"]
 
@@ -61,21 +64,45 @@ class Result:
         return compact_json(document)
 
 
+class _Prefix(Settings):
+    channels: Channels
+    layers: Layers
+
+
+class _Document(Settings):
+    format: int
+    channels: Channels
+    depth: Depth
+    verdict: Verdict
+    network: Layers | None
+    cpu_seconds: NonNegativeFloat = 0.0
+    wall_seconds: NonNegativeFloat = 0.0
+    peak_megabytes: NonNegativeFloat = 0.0
+    conflicts: NonNegativeInt = 0
+    seed: NonNegativeInt = 1
+    symmetric: bool = False
+    strategy: list[str] = Field(default_factory=list)
+    prefixes: list[_Prefix]
+    versions: dict[str, str] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _evidence_fits(self) -> Self:
+        if (self.verdict == "found") != (self.network is not None):
+            raise ValueError("there must be a network exactly if the verdict is found")
+        if self.verdict in ("refuted", "impossible") and not self.prefixes:
+            raise ValueError(f"the verdict is {self.verdict}, and no refuted prefix is listed")
+        return self
+
+
 def read_result(folder: str | Path) -> Result:
     """The result that a run left in its folder."""
     path = Path(folder) / RESULT
+    document: _Document = read_stored(path, _Document, RESULT_FORMAT)
+    values = {key: value for key, value in document if key != "format"}
     try:
-        document = json.loads(path.read_bytes())
-        if (found := document["format"]) != RESULT_FORMAT:
-            raise InputError(f"format {found} needs a newer release")
-        if document["verdict"] not in get_args(Verdict) or not isinstance(document["depth"], int):
-            raise InputError("the verdict or the depth is damaged")
-        if document["network"] is not None:
-            document["network"] = Network(document["channels"], document["network"])
-        document["prefixes"] = [Network(**prefix) for prefix in document["prefixes"]]
-        known = {key.name: document[key.name] for key in fields(Result) if key.name in document}
-        return Result(**{**known, "folder": Path(folder)})
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except (ValueError, KeyError, TypeError, RecursionError) as error:
-        raise InputError(f"{path} is not a usable result: {error}") from None
+        if document.network is not None:
+            values["network"] = Network(document.channels, document.network)
+        values["prefixes"] = [Network(p.channels, p.layers) for p in document.prefixes]
+    except InputError as error:
+        raise DamagedError(path, error) from None
+    return Result(**values, folder=Path(folder))

@@ -16,19 +16,19 @@ import yaml
 
 from evo.algorithm import Generation
 from hybrid.experiment import Experiment
-from hybrid.files import write_file
-from hybrid.folder import EXPERIMENT, GENERATIONS, LOG, NETWORK, RESULT, claim
+from hybrid.files import DamagedError, write_file
+from hybrid.folder import EXPERIMENT, GENERATIONS, LOG, NETWORK, RESULT, claim, default_folder
 from hybrid.pool import Activity
 from hybrid.progress import logging_to
 from hybrid.result import Result, Verdict
 from hybrid.scheduler import Scheduler, run_to_end, scheduler_for
 from hybrid.search import Search
 from hybrid.shrinking import Shrinker
-from hybrid.store import Store
+from hybrid.store import STORE_NAME, Store, StoredNetwork
 from hybrid.strategy import Plan, find, narrowed
-from networks.network import Network
+from networks.formats.writing import format_network
+from networks.network import Layers, Network
 from networks.verification import verify
-from networks.writing import format_network
 
 log = logging.getLogger(__name__)
 
@@ -56,7 +56,9 @@ def run_experiment(
     """
     experiment = experiment.without_files()
     name = name or f"n{experiment.channels}-d{experiment.depth}"
-    folder = Path(out or Path("runs", f"{name}-{experiment.digests()[0][:8]}"))
+    folder = Path(
+        out or default_folder(experiment, lambda mark: Path("runs", f"{name}-{mark[:8]}"))
+    )
     with claim(folder, experiment) as store, logging_to(folder / LOG, progress):
         run = Run(experiment, store, folder)
         log.info("run folder: %s", folder)
@@ -93,8 +95,11 @@ class Run:
             experiment.model_dump(mode="json"), sort_keys=False, default_flow_style=None
         )
         write_file(folder / EXPERIMENT, header + resolved)
-        if stored := store.fact("network"):
-            self._keep(Network(experiment.channels, stored))
+        if stored := store.fact("network", Layers):
+            network = store.network(experiment.channels, stored)
+            if not self._is_answer(network):
+                raise DamagedError(folder / STORE_NAME, "its network is no answer")
+            self._keep(network)
 
     async def execute(self, scheduler: Scheduler) -> None:
         """Search, then shrink if asked. Safe to cancel at any point."""
@@ -120,10 +125,10 @@ class Run:
             on_job=partial(store.record, "shrink"),
         )
         keep = 0
-        if wider := store.fact("wider network"):
+        if wider := store.fact("wider network", StoredNetwork):
             # It is usually symmetric, which makes it much easier to shrink.
             seconds /= 2
-            await (wide := shrinker(Network(*wider))).run(search.scheduler, seconds)
+            await (wide := shrinker(store.network(*wider))).run(search.scheduler, seconds)
             store.remember("wider network", (wide.best.channels, wide.best.layers))
             network = await narrowed(search, wide.best, experiment.channels)
             if network and network.size < self._network.size:
@@ -137,13 +142,11 @@ class Run:
         """Draw the conclusion from what is stored, and write the files."""
         experiment, store = self._experiment, self._store
         store.record("coordinate", Activity("", cpu_seconds=own_cpu_seconds))
-        wall_seconds = (store.fact("wall_seconds") or 0) + time.monotonic() - self._started
+        wall_seconds = (store.fact("wall_seconds", float) or 0) + time.monotonic() - self._started
         store.remember("wall_seconds", wall_seconds)
         if self._plan.choices:
             store.remember("strategy", self._plan.choices)
-        ((cpu_seconds, megabytes, conflicts),) = store.query(
-            "SELECT total(cpu_seconds), max(peak_megabytes), total(conflicts) FROM jobs"
-        )
+        cpu_seconds, megabytes, conflicts = store.totals()
         classes = store.entries("class")
         refuted = [entry.problem.prefix for entry in classes if entry.state == "refuted"]
         result = Result(
@@ -157,7 +160,7 @@ class Run:
             conflicts=int(conflicts),
             seed=experiment.seed,
             symmetric=experiment.symmetric,
-            strategy=store.fact("strategy") or [],
+            strategy=store.fact("strategy", list[str]) or [],
             prefixes=refuted,
             versions=self._versions,
             folder=self._folder,
@@ -176,14 +179,17 @@ class Run:
         if all_refuted and self._exhausted:
             return "refuted"
         # A resumed run that was stopped at once must not take an earlier answer back.
-        earlier: Verdict | None = self._store.fact("verdict")
+        earlier: Verdict | None = self._store.fact("verdict", Verdict)
         return earlier if earlier and all_refuted else "unknown"
+
+    def _is_answer(self, network: Network) -> bool:
+        wanted = self._experiment
+        fits = network.channels == wanted.channels and network.depth <= wanted.depth
+        return fits and bool(verify(network).sorts)
 
     def _keep(self, network: Network) -> None:
         """The one gate to the user: nothing passes without the independent check."""
-        wanted = self._experiment
-        fits = network.channels == wanted.channels and network.depth <= wanted.depth
-        if not (fits and verify(network).sorts):
+        if not self._is_answer(network):
             raise RuntimeError(f"a network failed its independent check: {network}")
         self._network = network
         self._store.remember("network", network.layers)

@@ -5,13 +5,13 @@ import heapq
 import logging
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from itertools import count
 from typing import Any, TypeVar
 
 from hybrid.experiment import DaskExecutor, Experiment, usable_cores
 from hybrid.jobs import Job
-from hybrid.pool import Activity, Executor, JobError, LimitError, LocalPool
+from hybrid.pool import Activity, Executor, ExecutorLostError, JobError, LimitError, LocalPool
 from hybrid.progress import show_progress
 from networks.errors import InputError
 
@@ -58,10 +58,9 @@ class Scheduler:
                 activity, result = Activity(label), None
                 self.active.append(activity)
                 try:
-                    async with asyncio.timeout(time_limit):
-                        result = await self._executor.run(job, activity)
-                except (TimeoutError, LimitError) as error:
-                    log.warning("%s: left open, %s", label, str(error) or "over job_time_limit")
+                    result = await self._executor.run(job, activity, time_limit)
+                except LimitError as error:
+                    log.warning("%s: left open, %s", label, error)
                     return None
                 except JobError as error:
                     log.warning("%s: %s", label, str(error).strip().splitlines()[-1])
@@ -109,12 +108,13 @@ async def scheduler_for(experiment: Experiment, progress: bool) -> AsyncIterator
     display = asyncio.create_task(show_progress(scheduler.active)) if progress else None
     try:
         yield scheduler
+    except ExecutorLostError as error:
+        log.error("stopped: %s; the same command resumes the run", error)
     finally:
         if display:
             display.cancel()
             await asyncio.wait([display])
-        with suppress(TimeoutError):
-            await executor.close()
+        await executor.close()
 
 
 async def _executor(experiment: Experiment) -> Executor:

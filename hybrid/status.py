@@ -1,14 +1,13 @@
 """How far a run has come. Reads the store, also while the run writes to it."""
 
-import json
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
 from hybrid.folder import in_use
 from hybrid.store import Store
+from networks.formats.writing import one_line
 from networks.network import Network
-from networks.writing import one_line
 
 
 @dataclass(frozen=True)
@@ -48,10 +47,16 @@ class Status:
         return "\n".join(lines)
 
 
+@dataclass(frozen=True)
+class _Question:
+    channels: int = 0
+    depth: int = 0
+
+
 def run_status(folder: str | Path) -> Status:
     """The estimate assumes that open classes cost the mean of those solved one by one."""
     with closing(Store(Path(folder))) as store:
-        experiment = store.fact("experiment") or {"channels": 0, "depth": 0}
+        experiment = store.fact("experiment", _Question) or _Question()
         rows = store.query(
             "SELECT role, state, refuted_by, total(cpu_seconds), channels, layers FROM prefixes "
             "LEFT JOIN jobs ON prefix = prefixes.id GROUP BY prefixes.id"
@@ -60,16 +65,17 @@ def run_status(folder: str | Path) -> Status:
             "SELECT total(cpu_seconds), total(status = 'refuted' AND cube != '[]') FROM jobs"
         )
         found = store.fact("network") is not None
+        *_, most, channels, layers = max(rows, key=lambda row: row[3], default=(0.0, 1, "[]"))
+        hardest = store.network(channels, layers) if most else None
     classes = [(state, helper, cpu) for role, state, helper, cpu, *_ in rows if role == "class"]
     solved = [cpu for state, helper, cpu in classes if state == "refuted" and not helper]
     helpers = [cpu for role, state, _, cpu, *_ in rows if role == "helper" and state != "open"]
     refuted = sum(state == "refuted" for state, *_ in classes)
     still_open = sum(state == "open" for state, *_ in classes)
     each = sum(solved) / len(solved) if solved else sum(helpers) / refuted if refuted else None
-    *_, most, channels, layers = max(rows, key=lambda row: row[3], default=(0.0, 1, "[]"))
     return Status(
-        experiment["channels"],
-        experiment["depth"],
+        experiment.channels,
+        experiment.depth,
         running=in_use(Path(folder)),
         found=found,
         refuted=refuted,
@@ -78,7 +84,7 @@ def run_status(folder: str | Path) -> Status:
         refuted_parts=int(parts),
         refuted_guesses=sum(row[:2] == ("guess", "refuted") for row in rows),
         cpu_seconds=cpu_seconds,
-        hardest=Network(channels, json.loads(layers)) if most else None,
+        hardest=hardest,
         hardest_cpu_seconds=most,
         remaining_cpu_seconds=each and each * still_open,
     )

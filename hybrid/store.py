@@ -8,12 +8,15 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from evo.algorithm import Evolution, Generation, Labelling
-from hybrid.files import StorageError
+from evo.algorithm import Evolution
+from hybrid.experiment import Experiment
+from hybrid.files import DamagedError, parsed
+from hybrid.loading import validated
 from hybrid.pool import Activity
-from networks.errors import InputError
-from networks.network import Network
-from sat.loop import Outcome
+from networks.errors import InputError, StorageError
+from networks.network import Layers, Network
+from networks.settings import Channels, Depth
+from sat.loop import Effort, Outcome
 from sat.problem import Cube, Problem
 
 STORE_FORMAT = 1
@@ -23,6 +26,10 @@ STORE_NAME = "store.sqlite"
 # and a guess is tried only for its completion.
 Role = Literal["class", "helper", "guess"]
 State = Literal["open", "refuted", "found"]
+StoredNetwork = tuple[Channels, Layers]
+_PrefixRow = tuple[
+    int, Channels, str, Depth, Literal[0, 1], Role, State, str | None, str | None, int | None
+]
 
 _SCHEMA = f"""
 BEGIN;
@@ -102,10 +109,27 @@ class Store:
         """Disconnect."""
         self._db.close()
 
-    def fact(self, name: str) -> Any:
+    def fact(self, name: str, schema: Any = Any) -> Any:
         """A value that `remember` stored, or None."""
-        row = self._db.execute("SELECT value FROM facts WHERE name = ?", (name,)).fetchone()
-        return json.loads(row[0]) if row else None
+        rows = self.query("SELECT value FROM facts WHERE name = ?", name)
+        return self._parsed(rows[0][0], schema) if rows else None
+
+    def experiment(self) -> Experiment | None:
+        """The experiment that the run began with."""
+        keys = self.fact("experiment")
+        with self._reading():
+            return None if keys is None else validated(Experiment, keys)
+
+    def networks(self, name: str) -> list[Network] | None:
+        """A fact that holds channels and layers, for each of several networks."""
+        stored = self.fact(name, list[StoredNetwork])
+        return stored and [self.network(*network) for network in stored]
+
+    def network(self, channels: int, layers: Layers | str) -> Network:
+        """Stored layers, as values or as JSON."""
+        values = layers if isinstance(layers, tuple) else self._parsed(layers, Layers)
+        with self._reading():
+            return Network(channels, values)
 
     def remember(self, name: str, value: object) -> None:
         """Store a JSON value."""
@@ -138,7 +162,7 @@ class Store:
             "WHERE (state, role, channels, depth, symmetric) = ('refuted', ?, ?, ?, ?)",
             *(role, channels, depth, symmetric),
         )
-        return tuple(Network(channels, json.loads(layers)) for (layers,) in rows)
+        return tuple(self.network(channels, layers) for (layers,) in rows)
 
     def evolutions(self) -> Iterator[tuple[int, Evolution]]:
         """The GA's results for all but guesses that led nowhere, by entry."""
@@ -146,7 +170,20 @@ class Store:
             "SELECT id, evolution FROM prefixes "
             "WHERE evolution IS NOT NULL AND (role != 'guess' OR state = 'found')"
         ):
-            yield number, _evolution(json.loads(evolution))
+            yield number, self._parsed(evolution, Evolution)
+
+    def efforts(self, entry: Entry) -> list[Effort]:
+        """What each of the solver's attempts on a prefix took."""
+        rows = self.query("SELECT effort FROM jobs WHERE prefix = ? AND status > ''", entry.id)
+        return [self._parsed(effort, Effort) for (effort,) in rows]
+
+    def totals(self) -> tuple[float, float, float]:
+        """The CPU seconds, peak megabytes and conflicts of all jobs."""
+        (row,) = self.query(
+            "SELECT total(cpu_seconds), max(peak_megabytes), total(conflicts) FROM jobs"
+        )
+        totals: tuple[float, float, float] = self._row(row, tuple[float, float, float])
+        return totals
 
     def record(self, kind: str, activity: Activity, entry: Entry | None = None) -> None:
         """Account for a job that is not a solver's, with the GA result that it may have left."""
@@ -180,7 +217,8 @@ class Store:
 
     def query(self, sql: str, *parameters: object) -> list[Any]:
         """Rows for reports."""
-        return self._db.execute(sql, parameters).fetchall()
+        with self._reading():
+            return self._db.execute(sql, parameters).fetchall()
 
     def _insert_job(self, kind: str, activity: Activity, entry: Entry | None) -> int | None:
         return self._db.execute(
@@ -197,19 +235,36 @@ class Store:
 
     def _entries(self, condition: str, parameters: tuple[object, ...]) -> list[Entry]:
         rows = self.query(f"SELECT * FROM prefixes WHERE {condition} ORDER BY id", *parameters)
-        return [self._entry(*row) for row in rows]
+        return [self._entry(self._row(row, _PrefixRow)) for row in rows]
 
-    def _entry(self, number: int, channels: int, *row: Any) -> Entry:
-        layers, depth, symmetric, role, state, evolution, network, refuted_by = row
-        problem = Problem(Network(channels, json.loads(layers)), depth, bool(symmetric))
-        entry = Entry(number, problem, role, state, refuted_by=refuted_by)
-        entry.evolution = evolution and _evolution(json.loads(evolution))
-        entry.network = network and Network(channels, json.loads(network))
+    def _row(self, row: tuple[object, ...], schema: Any) -> Any:
+        return self._parsed(json.dumps(row, default=repr), schema)
+
+    def _entry(self, row: _PrefixRow) -> Entry:
+        number, channels, layers, depth, symmetric, role, state, evolution, network, helper = row
+        prefix = self.network(channels, layers)
+        with self._reading():
+            problem = Problem(prefix, depth, bool(symmetric))
+        entry = Entry(number, problem, role, state, refuted_by=helper)
+        entry.evolution = self._parsed(evolution, Evolution) if evolution else None
+        entry.network = self.network(channels, network) if network else None
+        if entry.evolution and not entry.evolution.fits(prefix):
+            raise DamagedError(self._path, f"the GA's result does not fit {entry.label}")
         for status, cube in self.query("SELECT status, cube FROM jobs WHERE prefix = ?", number):
             entry.spent_budgets += status == "unknown"
             if status == "refuted":
-                entry.refuted_cubes.add(tuple(map(tuple, json.loads(cube))))
+                entry.refuted_cubes.add(self._parsed(cube, Cube))
         return entry
+
+    def _parsed(self, text: object, schema: Any) -> Any:
+        return parsed(str(text), schema, self._path)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, ValueError, TypeError) as error:
+            raise DamagedError(self._path, error) from None
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
@@ -218,15 +273,9 @@ class Store:
                 yield
         except sqlite3.OperationalError as error:
             raise StorageError(f"cannot write {self._path}: {error}") from None
+        except sqlite3.DatabaseError as error:
+            raise DamagedError(self._path, error) from None
 
 
 def _json(value: Any) -> str:
     return json.dumps(asdict(value), separators=(",", ":"))
-
-
-def _evolution(data: dict[str, Any]) -> Evolution:
-    return Evolution(
-        tuple(Labelling(tuple(best["permutation"]), best["fitness"]) for best in data["elite"]),
-        tuple(Generation(**generation) for generation in data["history"]),
-        data["initial_fitness"],
-    )

@@ -15,7 +15,8 @@ from typing import Any, Literal
 from pydantic import Field
 
 from hybrid.experiment import OPERATIONAL, Experiment
-from hybrid.folder import LOG, claim, locked
+from hybrid.fingerprint import fingerprint
+from hybrid.folder import LOG, claim, default_folder, locked
 from hybrid.loading import anchor, overridden, read_document, validated
 from hybrid.progress import logging_to
 from hybrid.ranking import Measurement, Ranking
@@ -112,18 +113,18 @@ def _cells(document: dict[str, Any], settings: SweepSettings, home: Path) -> lis
         if settings.stage == "ga" and experiment.prefix is None:
             raise InputError("a sweep that stops after the GA needs a prefix")
         cell = _Cell(setting, experiment.without_files())
-        cells.setdefault(_name(cell.experiment), cell)
+        cells.setdefault(_name(cell.experiment, fingerprint(cell.experiment)), cell)
     return list(cells.values())
 
 
-def _name(experiment: Experiment) -> str:
-    limits = json.dumps([experiment.digests()[0], experiment.job_time_limit, experiment.split])
+def _name(experiment: Experiment, mark: str) -> str:
+    limits = json.dumps([mark, experiment.job_time_limit, experiment.split])
     return f"seed{experiment.seed}-{hashlib.sha256(limits.encode()).hexdigest()[:10]}"
 
 
 async def _measure(cell: _Cell, stage: str, scheduler: Scheduler, parent: Path) -> Measurement:
     experiment = cell.experiment
-    folder = parent / _name(experiment)
+    folder = default_folder(experiment, lambda mark: parent / _name(experiment, mark))
     with claim(folder, experiment) as store:
         if stage == "sat":
             run = Run(experiment, store, folder)

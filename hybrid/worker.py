@@ -17,7 +17,7 @@ from typing import Any
 import psutil
 from multiprocessing_logging import MultiProcessingHandler
 
-from networks.errors import InputError
+from networks.errors import InputError, StorageError
 
 LOGGER = "hybrid"
 
@@ -108,6 +108,8 @@ def _serve(connection: Connection, log_handler: logging.Handler | None) -> None:
                 message = "done", job(lambda note: connection.send(("note", note)))
             except InputError as error:
                 message = "bad input", str(error)
+            except StorageError as error:
+                message = "no room", str(error)
             except Exception:
                 message = "failed", traceback.format_exc()
             connection.send(message)

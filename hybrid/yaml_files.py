@@ -8,10 +8,10 @@ from typing import Any
 import yaml
 
 from networks.errors import InputError
-from networks.text import MAX_NESTING
+from networks.formats.text import MAX_NESTING
 
-MAX_YAML_BYTES = 1 << 16
-_MAX_NODES = 100_000
+MAX_YAML_BYTES = 1 << 22  # a run's own experiment.yaml may hold a long list of prefixes
+_MAX_NODES = 1_000_000
 
 
 class _Loader(yaml.SafeLoader):
@@ -36,9 +36,19 @@ class _Loader(yaml.SafeLoader):
             return "tag:yaml.org,2002:float"
         return "tag:yaml.org,2002:str" if tag.endswith(("int", "float", "timestamp")) else tag
 
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        """PyYAML trusts that a value fits its tag, as `!!bool maybe` does not."""
+        try:
+            return super().construct_object(node, deep)
+        except InputError:
+            raise
+        except (LookupError, AttributeError, TypeError, ValueError, OverflowError):
+            tag = node.tag.replace("tag:yaml.org,2002:", "!!")
+            raise InputError(f"line {node.start_mark.line + 1}: this is no valid {tag}") from None
+
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
         seen = set()
-        for key, _ in node.value:
+        for key, _ in node.value if isinstance(node, yaml.MappingNode) else ():
             if isinstance(key, yaml.ScalarNode):
                 if key.value in seen:
                     line = key.start_mark.line + 1

@@ -1,15 +1,15 @@
 """Comparator networks: what they are, what they put out, and how they are written down."""
 
-from networks.drawing import draw
 from networks.errors import InputError
+from networks.formats.drawing import draw
+from networks.formats.reading import parse_network, read_network, read_networks
+from networks.formats.writing import format_network
 from networks.network import Network
 from networks.output_sets import count_outputs, outputs, without_redundant
 from networks.prefixes import batcher, first_layer, green_filter, stack
-from networks.reading import parse_network, read_network
 from networks.two_layer import two_layer_prefixes
 from networks.vectors import window_sizes
 from networks.verification import Verification, verify
-from networks.writing import format_network
 
 __all__ = [
     "InputError",
@@ -24,6 +24,7 @@ __all__ = [
     "outputs",
     "parse_network",
     "read_network",
+    "read_networks",
     "stack",
     "two_layer_prefixes",
     "verify",

@@ -6,6 +6,8 @@ No verdict rests on these figures. Sizes are from Bert Dobbelaere's SorterHunter
 
 from networks.network import Network
 
+LIST_NAME = "Dobbelaere's SorterHunter list of February 2026"
+
 # channels: {depth: fewest comparators}
 _SIZES = {
     1: {0: 0},
@@ -105,7 +107,9 @@ def comparison(network: Network) -> str:
         f"best known: depth {shallowest}; "
         f"{best_size(network.channels, depth)} comparators at depth {depth}"
     )
-    return f"NEW RECORD, please publish it ({known})" if is_record(network) else known
+    if is_record(network):
+        return f"beats {LIST_NAME}; look for newer claims before you call it new ({known})"
+    return known
 
 
 def _true_depth(network: Network) -> int:

@@ -9,9 +9,11 @@ from typing import TypeVar
 from networks.errors import InputError
 
 MAX_CHANNELS = 64
+MAX_DEPTH = 1000  # of a question
 
 Comparator = tuple[int, int]
 Layer = tuple[Comparator, ...]
+Layers = tuple[Layer, ...]
 T = TypeVar("T", int, float, str)
 
 
@@ -25,7 +27,7 @@ class Network:
     """
 
     channels: int
-    layers: tuple[Layer, ...]
+    layers: Layers
 
     def __init__(self, channels: int, layers: Iterable[Iterable[Sequence[int]]] = ()) -> None:
         if not 1 <= channels <= MAX_CHANNELS:

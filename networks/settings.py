@@ -2,7 +2,9 @@
 
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from networks.network import MAX_CHANNELS, MAX_DEPTH
 
 
 def _no_boolean(value: object) -> object:
@@ -13,6 +15,8 @@ def _no_boolean(value: object) -> object:
 
 Integer = Annotated[int, BeforeValidator(_no_boolean)]
 Real = Annotated[float, BeforeValidator(_no_boolean)]
+Channels = Annotated[Integer, Field(ge=1, le=MAX_CHANNELS)]
+Depth = Annotated[Integer, Field(ge=0, le=MAX_DEPTH)]
 
 
 class Settings(BaseModel):

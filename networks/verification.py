@@ -64,6 +64,8 @@ def verify(network: Network) -> Verification:
     Verification(sorts=False, failing_input=(1, 1, 0))
     """
     channels = network.channels
+    if _neighbours_sort(network):
+        return Verification(True)
     sets, rest = _reduce(network)
     sides = _two_sides(sets, len(rest) + channels)
     failing = _stream(channels, network.comparators, _random_inputs(channels), _NOTHING)
@@ -72,6 +74,20 @@ def verify(network: Network) -> Verification:
     if failing is not None:
         return Verification(False, tuple(failing >> c & 1 for c in range(channels)))
     return Verification(None if sides is None else True)
+
+
+def _neighbours_sort(network: Network) -> bool:
+    """Whether the comparators between neighbours sort the reversed input, which is enough.
+
+    Call a 0-1 vector behind another if each of its ones is on a channel no higher. A comparator
+    between neighbours keeps that order, and any other only moves a vector ahead. So no input
+    ends behind the one that starts with all its ones (de Bruijn, "Sorting by means of swappings").
+    """
+    values = list(range(network.channels, 0, -1))
+    for i, j in network.comparators:
+        if j == i + 1 and values[i] > values[j]:
+            values[i], values[j] = values[j], values[i]
+    return values == sorted(values)
 
 
 def _reduce(network: Network) -> tuple[list[_Reachable], list[Comparator]]:

@@ -1,6 +1,8 @@
 """The evidence for one refutation, and its check."""
 
 import gzip
+import io
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -11,14 +13,19 @@ from sat.formulas import formula_text
 from sat.problem import Problem
 from sat.settings import EncodingName
 
+MAX_PROOF_BYTES = 1 << 32
+
 # Given DIMACS and DRAT texts: why the proof fails, or None.
 ProofChecker = Callable[[str, str], str | None]
 
 
 def dratify_checker(formula: str, proof: str) -> str | None:
-    """The default third-party checker. It checks every step, not only those needed."""
+    """The default third-party checker. It checks every step, not only those needed.
+
+    Steps must follow by unit propagation. Its test for RAT steps is unsound after a deletion.
+    """
     try:
-        result = dratify.check_proof(dratify.parse_dimacs(formula), proof)
+        result = dratify.check_proof(dratify.parse_dimacs(formula), proof, check_rat=False)
     except ValueError as error:
         return str(error)
     return None if result.ok and result.reached_empty else str(result.reason)
@@ -44,11 +51,34 @@ class Certificate:
 
     def fault(self, problem: Problem, checker: ProofChecker = dratify_checker) -> str | None:
         """Why this does not refute the problem, or None if it does."""
+        try:
+            formula, proof = self.rebuilt_formula(problem), self.proof_text()
+        except ValueError as error:
+            return str(error)
+        return (reason := checker(formula, proof)) and f"the proof fails: {reason}"
+
+    def rebuilt_formula(self, problem: Problem) -> str:
+        """The formula that the problem and the inputs yield. ValueError if it is not this one's."""
         if strangers := set(self.inputs).difference(outputs(problem.prefix).tolist()):
-            return f"the input {min(strangers)} is not an output of the prefix"
+            raise ValueError(f"the input {min(strangers)} is not an output of the prefix")
         formula = formula_text(problem, self.encoding, self.inputs)
-        if gzip.decompress(self.formula) != formula.encode():
-            return "the formula is not the one that the prefix and the inputs yield"
-        if reason := checker(formula, gzip.decompress(self.proof).decode()):
-            return f"the proof fails: {reason}"
-        return None
+        if _unpacked(self.formula, len(formula) + 1, "formula") != formula.encode():
+            raise ValueError("the formula is not the one that the prefix and the inputs yield")
+        return formula
+
+    def proof_text(self) -> str:
+        """The proof. ValueError if it cannot be unpacked."""
+        if len(text := _unpacked(self.proof, MAX_PROOF_BYTES + 1, "proof")) > MAX_PROOF_BYTES:
+            raise ValueError(f"the proof is over the limit of {MAX_PROOF_BYTES >> 30} GiB")
+        return text.decode("ascii")
+
+
+def _unpacked(data: bytes, limit: int, name: str) -> bytes:
+    text = bytearray()
+    try:
+        with gzip.open(io.BytesIO(data)) as file:
+            while chunk := file.read(min(limit - len(text), 1 << 20)):
+                text += chunk
+    except (OSError, EOFError, zlib.error) as error:
+        raise ValueError(f"the {name} is not valid gzip: {error}") from None
+    return bytes(text)

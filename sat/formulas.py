@@ -20,6 +20,18 @@ ENCODINGS: dict[EncodingName, type[BZEncoding]] = {
 }
 
 
+def exact_encoding(problem: Problem, name: EncodingName) -> EncodingName:
+    """An encoding that admits a suffix whenever one agrees with the cube.
+
+    What is pruned always has a stand-in, but maybe in another cube. That suits the parts of a
+    split, and not a cube on its own.
+    """
+    if problem.cube and problem.prefix.depth + problem.free_layers < problem.depth:
+        raise InputError("with a cube, there can be no more free layers than channels")
+    demands = any(present for *_, present in problem.cube)
+    return "paper" if name == "tuned" and demands else name
+
+
 def formula_text(problem: Problem, name: EncodingName, inputs: Iterable[int]) -> str:
     """DIMACS for "the suffix sorts these inputs", with the comparator variables in comments."""
     encoding = ENCODINGS[name](problem, outputs(problem.prefix))
@@ -44,6 +56,7 @@ def to_dimacs(problem: Problem, encoding: EncodingName = "tuned", inputs: int | 
     """
     if encoding not in ENCODINGS:
         raise InputError(f"unknown encoding {encoding!r}: choose from {', '.join(ENCODINGS)}")
+    encoding = exact_encoding(problem, encoding)
     vectors = ranked_inputs(problem, outputs(problem.prefix), encoding, seed=1)[:inputs]
     if len(vectors) > MAX_EXPORTED_INPUTS:
         raise InputError(

@@ -10,7 +10,7 @@ from networks.network import Network
 from networks.output_sets import outputs
 from networks.vectors import apply_comparators, window_sizes
 from sat.certificate import Certificate
-from sat.formulas import ENCODINGS
+from sat.formulas import ENCODINGS, exact_encoding
 from sat.inputs import ranked_inputs
 from sat.problem import Problem
 from sat.settings import SATSettings
@@ -68,6 +68,19 @@ def complete(
     ['refuted', 'found']
     """
     settings = settings or SATSettings()
+    exact = settings.model_copy(update={"encoding": exact_encoding(problem, settings.encoding)})
+    return complete_part(problem, exact, seed, budget, certify, on_inputs)
+
+
+def complete_part(
+    problem: Problem,
+    settings: SATSettings,
+    seed: int = 1,
+    budget: int | None = None,
+    certify: bool = False,
+    on_inputs: Callable[[int], None] | None = None,
+) -> Outcome:
+    """`complete` for a part of a split: its refutation counts only with those of all others."""
     channels = problem.prefix.channels
     vectors = outputs(problem.prefix)
     encoding = ENCODINGS[settings.encoding](problem, vectors)

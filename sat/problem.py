@@ -34,6 +34,8 @@ class Problem:
             raise InputError("symmetric needs a prefix that equals its own reflection")
         if any(layer not in range(self.free_layers) for layer, *_ in self.cube):
             raise InputError("the cube names a layer that is not free")
+        if any(not 0 <= i < j < self.prefix.channels for _, i, j, _ in self.cube):
+            raise InputError("the cube names a comparator that is not on two channels, lower first")
 
     @property
     def free_layers(self) -> int:

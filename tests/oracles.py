@@ -63,3 +63,14 @@ def networks(draw, max_channels=8, max_depth=6):
     channels = draw(st.integers(1, max_channels))
     rng = draw(st.randoms(use_true_random=True))
     return random_network(rng, channels, draw(st.integers(0, max_depth)))
+
+
+def transposition(channels, depth):
+    layers = [[(i, i + 1) for i in range(k % 2, channels - 1, 2)] for k in range(depth)]
+    return Network(channels, layers)
+
+
+def too_hard():
+    """It sorts, but its output sets are huge, and its comparators are not between neighbours."""
+    order = [*range(0, 64, 2), *range(1, 64, 2)]
+    return transposition(64, 64).permuted(order)[0]

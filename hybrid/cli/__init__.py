@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Callable
 from typing import Annotated
 
@@ -75,11 +76,11 @@ def _guarded(app: typer.Typer, name: str) -> None:
     """Turn the errors that are not our faults into one line each."""
     # Parallelism comes from workers. Idle BLAS threads would only burn CPU time at each start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
     try:
         app(prog_name=name)
     except Exception as error:
-        from hybrid.files import StorageError
-        from networks.errors import InputError
+        from networks.errors import InputError, StorageError
 
         if not isinstance(error, InputError | StorageError | OSError):
             raise

@@ -1,7 +1,7 @@
 """The commands that work on one network or prefix."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
@@ -11,49 +11,86 @@ from hybrid.cli.shared import (
     NO,
     UNKNOWN,
     Channels,
+    Division,
     FirstChannel,
     NetworkFile,
     Output,
     Overrides,
     Workers,
     emit,
+    read,
     say,
 )
 
-_CONVERSIONS = {".json": "json", ".c": "c", ".h": "c", ".py": "python", ".v": "verilog"}
-_CONVERSIONS |= {".cnf": "dimacs"}
-_DRAWINGS = {".svg": "svg", ".png": "png", ".tex": "tikz", ".tikz": "tikz"}
+if TYPE_CHECKING:
+    from networks.formats.reading import Written
+
+_NOTATIONS = {"": "layers", ".txt": "layers", ".net": "layers", ".json": "json"}
+_CONVERSIONS = _NOTATIONS | {
+    ".c": "c",
+    ".h": "c",
+    ".py": "python",
+    ".v": "verilog",
+    ".cnf": "dimacs",
+}
+_DRAWINGS = {
+    "": "text",
+    ".txt": "text",
+    ".svg": "svg",
+    ".png": "png",
+    ".tex": "tikz",
+    ".tikz": "tikz",
+}
 
 
 def verify(
-    file: NetworkFile = "-", channels: Channels = None, first_channel: FirstChannel = None
+    file: NetworkFile = "-",
+    channels: Channels = None,
+    first_channel: FirstChannel = None,
+    division: Division = None,
 ) -> None:
-    """Decide exactly whether a network sorts.
+    """Decide exactly whether a network sorts, or each of a list.
 
     Example: sortnet verify network.txt
     """
-    import networks
-    from networks.best_known import comparison
+    from networks.formats.reading import read_written
 
-    network = networks.read_network(file, channels, first_channel=first_channel)
-    verification = networks.verify(network)
-    shape = f"{network.channels} channels, {network.size} comparators, depth {network.depth}"
+    found = read_written(file, channels, first_channel, division)  # type: ignore[arg-type]
+    codes = set()
+    for number, written in enumerate(found, 1):
+        if len(found) > 1:
+            print(f"network {number} of {len(found)}, line {written.line}: ", end="")
+        codes.add(_print_verification(written))
+    raise Exit(NO if NO in codes else max(codes))
+
+
+def _print_verification(written: "Written") -> int:
+    from networks.best_known import comparison
+    from networks.formats.text import counted
+
+    network, verification = written.untangled, written.verified()
+    shape = (
+        f"{counted(network.channels, 'channel')}, {counted(network.size, 'comparator')}, "
+        f"depth {network.depth}"
+    )
+    how = " as written" if written.first_reversed else ""
     if verification.sorts:
-        print(f"sorts: {shape}\n{comparison(network)}")
-    elif (failing := verification.failing_input) is None:
+        print(f"sorts{how}: {shape}\n{comparison(network)}")
+        return 0
+    if (failing := verification.failing_input) is None:
         print(f"unknown: {shape}; too hard to decide within the limits")
-        raise Exit(UNKNOWN)
-    else:
-        print(f"does not sort: {shape}")
-        print("failing input (channel 0 first):", "".join(map(str, failing)))
-        print("its output:", "".join(map(str, network.apply(failing))))
-        raise Exit(NO)
+        return UNKNOWN
+    print(f"does not sort{how}: {shape}")
+    print("failing input (channel 0 first):", "".join(map(str, failing)))
+    print("its output:", "".join(map(str, written.apply(failing))))
+    return NO
 
 
 def optimise(
     file: NetworkFile = "-",
     channels: Channels = None,
     first_channel: FirstChannel = None,
+    division: Division = None,
     layers: Annotated[int | None, Option(min=0, help="Use only the first layers.")] = None,
     symmetric: Annotated[bool, Option("--symmetric", help="Keep reflection symmetry.")] = False,
     overrides: Overrides = None,
@@ -67,7 +104,8 @@ def optimise(
     import networks
     from hybrid.loading import overridden, parse_overrides, validated
 
-    network = networks.read_network(file, channels, first_channel=first_channel)
+    network = read(file, channels, first_channel, division)
+    notation = _by_ending(out, _NOTATIONS)
     prefix = network if layers is None else network.head(layers)
     keys = parse_overrides(overrides or ())
     if other := next((key for key in keys if key.partition(".")[0] != "ga"), None):
@@ -75,7 +113,7 @@ def optimise(
     settings = validated(hybrid.Experiment, overridden({"channels": 1, "depth": 0}, keys)).ga
     best, evolution = hybrid.optimise(prefix, settings, symmetric=symmetric, seed=seed)
     say(f"{settings.fitness}: {evolution.initial_fitness:g} to {evolution.elite[0].fitness:g}")
-    emit(networks.format_network(best), out)
+    emit(networks.format_network(best, notation), out)
 
 
 def prefixes(channels: Annotated[int, Argument(help="The number of channels.")]) -> None:
@@ -83,8 +121,8 @@ def prefixes(channels: Annotated[int, Argument(help="The number of channels.")])
 
     Example: sortnet prefixes 16
     """
+    from networks.formats.writing import one_line
     from networks.two_layer import two_layer_prefixes
-    from networks.writing import one_line
 
     print("\n".join(map(one_line, two_layer_prefixes(channels))))
 
@@ -93,6 +131,7 @@ def shrink(
     file: NetworkFile = "-",
     channels: Channels = None,
     first_channel: FirstChannel = None,
+    division: Division = None,
     time_limit: Annotated[float, Option(help="Seconds.")] = 60,
     size: Annotated[int | None, Option(help="Stop at this many comparators.")] = None,
     workers: Workers = None,
@@ -106,12 +145,13 @@ def shrink(
     import networks
     from networks.best_known import comparison
 
-    found = [networks.read_network(file, channels, first_channel=first_channel)]
+    notation = _by_ending(out, _NOTATIONS)
+    found = [read(file, channels, first_channel, division)]
 
     def keep(network: networks.Network) -> None:
         found.append(network)
         if out:
-            emit(networks.format_network(network), out)
+            emit(networks.format_network(network, notation), out)
 
     code = 0
     try:
@@ -126,7 +166,7 @@ def shrink(
         )
     except KeyboardInterrupt:
         code = INTERRUPTED
-    emit(networks.format_network(found[-1]), out)
+    emit(networks.format_network(found[-1], notation), out)
     say(f"{found[0].size} to {found[-1].size} comparators; {comparison(found[-1])}")
     raise Exit(code)
 
@@ -143,6 +183,7 @@ def convert(
     out: Output = None,
     channels: Channels = None,
     first_channel: FirstChannel = None,
+    division: Division = None,
     untangle: Annotated[
         bool, Option("--untangle", help="Turn round comparators that point the other way.")
     ] = False,
@@ -157,8 +198,8 @@ def convert(
     """
     import networks
 
-    network = networks.read_network(file, channels, first_channel=first_channel, untangle=untangle)
-    to = to or _by_ending(out, _CONVERSIONS, "layers")
+    network = read(file, channels, first_channel, division, untangle)
+    to = to or _by_ending(out, _CONVERSIONS)
     if to == "dimacs":
         import sat
 
@@ -184,6 +225,7 @@ def draw(
     prefix: Annotated[int, Option(min=0, help="Shade this many layers.")] = 0,
     channels: Channels = None,
     first_channel: FirstChannel = None,
+    division: Division = None,
 ) -> None:
     """Draw a Knuth diagram.
 
@@ -191,9 +233,14 @@ def draw(
     """
     import networks
 
-    network = networks.read_network(file, channels, first_channel=first_channel)
-    emit(networks.draw(network, to or _by_ending(out, _DRAWINGS, "text"), prefix=prefix), out)
+    network = read(file, channels, first_channel, division)
+    emit(networks.draw(network, to or _by_ending(out, _DRAWINGS), prefix=prefix), out)
 
 
-def _by_ending(path: Path | None, formats: dict[str, str], default: str) -> str:
-    return formats.get(path.suffix.lower(), default) if path else default
+def _by_ending(path: Path | None, formats: dict[str, str]) -> str:
+    from networks import InputError
+
+    if (ending := path.suffix.lower() if path else "") not in formats:
+        advice = "" if formats is _NOTATIONS else ", or name the format with --to"
+        raise InputError(f"{path}: unknown ending: use {', '.join(filter(None, formats))}{advice}")
+    return formats[ending]

@@ -71,7 +71,10 @@ def status(folder: Folder) -> None:
 def check(
     folder: Folder,
     checker: Annotated[
-        str | None, Option(help="A DRAT checker such as drat-trim. Default: dratify.")
+        str | None,
+        Option(
+            help="A DRAT checker, as in 'drat-trim {formula} {proof} -t 90000'. Default: dratify."
+        ),
     ] = None,
 ) -> None:
     """Check a run's certificates, trusting none of its verdicts.
@@ -94,6 +97,10 @@ def report(
 
     Example: sortnet report runs/n17
     """
+    if out and out.suffix.lower() not in ("", ".html", ".htm"):
+        from networks import InputError
+
+        raise InputError(f"{out}: unknown ending: a report is .html")
     print(hybrid.write_report(folder, out))
 
 
@@ -121,7 +128,7 @@ def _keys(overrides: list[str] | None, **flags: object) -> dict[str, Any]:
 
 def _run(experiment: "hybrid.Experiment", out: Path | None, name: str | None) -> None:
     from networks.best_known import comparison
-    from networks.writing import format_network
+    from networks.formats.writing import format_network
 
     try:
         result = hybrid.run_experiment(experiment, out, name=name, progress=True)

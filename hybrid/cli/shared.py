@@ -2,9 +2,12 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from networks import Network
 
 NO, BAD_INPUT, UNKNOWN, INTERRUPTED = 1, 2, 3, 130
 
@@ -18,6 +21,13 @@ Channels = Annotated[
 FirstChannel = Annotated[
     int | None, Option(min=0, max=1, help="Whether the file counts channels from 0 or from 1.")
 ]
+Division = Annotated[
+    str | None,
+    Option(
+        "--networks",
+        help="one, lines or blocks: whether the file is one network, or a list and how it divides.",
+    ),
+]
 Output = Annotated[Path | None, Option("--out", "-o", help="Default: standard output.")]
 RunFolder = Annotated[Path | None, Option("--out", help="The run folder. Default: under runs/.")]
 Overrides = Annotated[
@@ -25,6 +35,21 @@ Overrides = Annotated[
 ]
 Workers = Annotated[int | None, Option(help="Default: the cores that this process may use.")]
 Seed = Annotated[int | None, Option(min=0, help="Default: the experiment's, or 1.")]
+
+
+def read(
+    file: str,
+    channels: int | None,
+    first_channel: int | None,
+    networks: Any,
+    untangle: bool = False,
+) -> "Network":
+    """The one network of a file."""
+    from networks import read_network
+
+    return read_network(
+        file, channels, first_channel=first_channel, untangle=untangle, networks=networks
+    )
 
 
 def say(message: str) -> None:

@@ -68,3 +68,9 @@ def started(folder, **keys):
         finally:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
+
+
+def nap(report):
+    """A job of one second."""
+    time.sleep(1)
+    return 1

@@ -108,7 +108,10 @@ def test_a_missing_part_or_class(proof, kind):
     [
         ("depth", 7, "no certificate"),
         ("channels", 8, "says nothing"),
-        ("verdict", "found", "no sorting network"),
+        ("verdict", "found", "must be a network"),
+        ("verdict", "unknown", "nothing to confirm"),
+        ("symmetric", True, "symmetric networks"),
+        ("depth", True, "damaged"),
     ],
 )
 def test_a_changed_result(proof, key, value, cause):
@@ -119,7 +122,7 @@ def test_a_changed_result(proof, key, value, cause):
 def test_a_refutation_passed_off_as_impossible(tmp_path):
     run(tmp_path, channels=8, depth=5, prefix={"kind": "green"}, certify=True)
     edit(tmp_path / "result.json", "verdict", lambda _: "impossible")
-    assert_rejected(tmp_path, "no certificate")
+    assert_rejected(tmp_path, "not the complete set")
 
 
 def test_an_external_checker_has_the_last_word(proof):
@@ -127,3 +130,20 @@ def test_an_external_checker_has_the_last_word(proof):
         assert check_run(proof, f"{sys.executable} -S -c 'print(\"s {verdict}\")'").passed == passes
     with pytest.raises(InputError, match="cannot run"):
         check_run(proof, "no-such-checker")
+
+
+def test_an_external_checker_can_have_options_after_the_files(proof, tmp_path):
+    (script := tmp_path / "checker.py").write_text(
+        "import sys\n"
+        "if open(sys.argv[1]).read(1) in 'cp' and sys.argv[3:] == ['-t', '9']: print('s VERIFIED')"
+    )
+    assert check_run(proof, f"{sys.executable} -S {script} {{formula}} {{proof}} -t 9").passed
+    assert not check_run(proof, f"{sys.executable} -S {script}").passed
+    with pytest.raises(InputError, match="both or none"):
+        check_run(proof, "drat-trim {proof}")
+
+
+def test_a_changed_copy_of_the_network(tmp_path):
+    run(tmp_path, channels=4, depth=3)
+    (tmp_path / "network.txt").write_text("[(0,1),(2,3)]")
+    assert_rejected(tmp_path, "network.txt has no sorting network")

@@ -10,7 +10,6 @@ import pytest
 from evo import window_sum
 from hybrid.cli import _COMMANDS
 from networks import (
-    Network,
     batcher,
     format_network,
     green_filter,
@@ -18,6 +17,7 @@ from networks import (
     parse_network,
     two_layer_prefixes,
 )
+from tests.oracles import too_hard
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "inversions.py"
 
@@ -68,6 +68,12 @@ def test_exit_codes(sortnet):
         "convert --to dimacs",
         "optimise --set sat.batch=1",
         "shrink --time-limit 0",
+        "shrink --out net.svg",
+        "optimise --out net.xml",
+        "convert --out net.xml",
+        "draw --out net.pdf",
+        "report . --out report.pdf",
+        "verify --networks many",
     ],
 )
 def test_bad_input_is_one_line_and_exit_2(sortnet, arguments):
@@ -85,8 +91,7 @@ def test_verify_says_no_with_an_input(sortnet):
 
 
 def test_verify_can_be_undecided(sortnet):
-    layers = [[(i, i + 1) for i in range(k % 2, 63, 2)] for k in range(64)]
-    done = sortnet("verify", stdin=format_network(Network(64, layers)))
+    done = sortnet("verify", stdin=format_network(too_hard()))
     assert (done.returncode, done.stdout.split(":")[0]) == (3, "unknown")
 
 

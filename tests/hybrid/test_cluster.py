@@ -1,19 +1,23 @@
 """A real Dask scheduler and workers, as separate processes on loopback."""
 
+import asyncio
 import json
+import os
 import shutil
 import subprocess
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 import pytest
 
 from hybrid import check_run, read_result, run_status
+from hybrid.cluster import DaskPool
+from hybrid.experiment import DaskExecutor
+from hybrid.pool import Activity
 from networks import InputError
-from tests.hybrid.helpers import ENDLESS, TWO_LAYER, all_gone, eventually, run, started
-
-pytest.importorskip("distributed")
+from tests.hybrid.helpers import ENDLESS, TWO_LAYER, all_gone, eventually, nap, run, started
 
 
 @pytest.fixture
@@ -37,7 +41,14 @@ def cluster(tmp_path, request):
             "--no-dashboard",
         ]
         command += ["--dashboard-address", "127.0.0.1:0", *flags]
-        processes.append(psutil.Popen(command, cwd="/", stderr=subprocess.DEVNULL))
+        processes.append(
+            psutil.Popen(
+                command,
+                cwd="/",
+                env={**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])},
+                stderr=subprocess.DEVNULL,
+            )
+        )
 
     try:
         dask("scheduler", "--port", "0", "--scheduler-file", tmp_path / "scheduler.json")
@@ -110,3 +121,27 @@ def test_tls(cluster, tmp_path):
     executor, _ = cluster
     assert executor["address"].startswith("tls://")
     assert run(tmp_path / "run", channels=6, depth=4, executor=executor).verdict == "impossible"
+
+
+def test_a_run_stops_when_the_scheduler_dies_and_resumes(cluster, tmp_path):
+    executor, processes = cluster
+    with started(folder := tmp_path / "run", **ENDLESS, executor=executor) as process:
+        eventually(lambda: solvers(processes[2]))
+        processes[0].kill()
+        output, _ = process.communicate(timeout=200)
+    assert process.returncode == 3
+    assert "the Dask scheduler no longer answers" in output
+    assert run(folder, **ENDLESS, time_limit=0.5).verdict == "unknown"
+
+
+def test_time_in_the_queue_is_not_held_against_a_job(cluster):
+    executor, _ = cluster
+
+    async def many_more_than_there_are_threads():
+        pool = await DaskPool.connect(DaskExecutor(**executor), None, None)
+        try:
+            return await asyncio.gather(*(pool.run(nap, Activity(""), 8) for _ in range(20)))
+        finally:
+            await pool.close()
+
+    assert asyncio.run(many_more_than_there_are_threads()) == [1] * 20

@@ -45,7 +45,10 @@ def test_files_as_people_save_them(load, text, encoding):
         ("workers: 0", "workers: should be greater"),
         ("  mutation_rate: 2", "ga.mutation_rate"),
         ("  elite: 500", "exceeds population"),
-        ("sat: {solver: kissat}", "not incremental"),
+        ("certify: !!bool maybe", "line 5: this is no valid !!bool"),
+        ("seed: !!int ''", "line 5: this is no valid !!int"),
+        ("a: !!timestamp x", "line 5: this is no valid"),
+        ("a: !!set [1]", "line 5"),
         ("sat: {solver: nope}", "choose from .*minisat22"),
         ("sat: 3", "sat: should be a section"),
         ("prefix: {kind: blue}", "prefix.kind: 'blue'"),
@@ -60,7 +63,7 @@ def test_files_as_people_save_them(load, text, encoding):
         ("a: !!python/object/apply:os.getcwd []", "not valid YAML"),
         ("a: &a [*a]", "aliases"),
         pytest.param("a: " + "[" * 5000, "nested", id="deep"),
-        pytest.param("#" * 70_000, "limit", id="large"),
+        pytest.param("#" * 5_000_000, "limit", id="large"),
     ],
 )
 def test_one_message_names_the_cause(load, extra, cause):

@@ -6,11 +6,14 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import tempfile
+from functools import partial
 
 import psutil
 import pytest
 
-from hybrid import read_result, run_status
+from hybrid import StorageError, check_run, read_result, run_status
+from hybrid.files import write_file
 from networks import InputError
 from tests.hybrid.helpers import (
     ENDLESS,
@@ -163,3 +166,21 @@ def test_a_folder_in_use(tmp_path):
         eventually(lambda: solving(folder))
         process.suspend()
         assert_refused_and_untouched(folder, "in use", **ENDLESS)
+
+
+def test_a_proof_that_was_cut_short_is_not_saved(tmp_path, monkeypatch):
+    keys = {"channels": 9, "depth": 6, "prefix": {"kind": "green", "layers": 2}, "certify": True}
+    with monkeypatch.context() as patch:
+        patch.setattr(tempfile, "TemporaryFile", partial(open, "/dev/full", "w+b"))
+        with pytest.raises(StorageError, match="cannot write a whole proof"):
+            run(tmp_path, **keys, executor={"start_method": "fork"})
+    assert not (tmp_path / "certificates").exists()
+    assert run(tmp_path, **keys).verdict == "refuted"
+    assert check_run(tmp_path).passed
+
+
+def test_a_renamed_file_has_its_folders_synced(tmp_path, monkeypatch):
+    synced = []
+    monkeypatch.setattr(os, "fsync", lambda file: synced.append(os.fstat(file).st_ino))
+    write_file(path := tmp_path / "new" / "file", "text")
+    assert synced == [p.stat().st_ino for p in (tmp_path, path, path.parent)]

@@ -2,6 +2,7 @@ import os
 import random
 import signal
 import subprocess
+import sys
 
 import pytest
 
@@ -66,3 +67,11 @@ def test_ctrl_c_keeps_the_best_so_far(sortnet, tmp_path):
     assert process.returncode == 130
     assert network.size < batcher(12).size
     assert sorts(network)
+
+
+def test_shrinking_needs_no_cache_folder():
+    code = (
+        "import numba.core.caching as c; c.CacheImpl._locator_classes = []; "
+        "import evo.annealing_kernel as k; print(type(k.anneal._cache).__name__)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "NullCache\n"

@@ -1,7 +1,19 @@
+import random
+from itertools import product
+
 import pytest
 from hypothesis import given
 
-from networks import InputError, Network, batcher, format_network, parse_network, read_network
+from networks import (
+    InputError,
+    Network,
+    batcher,
+    format_network,
+    parse_network,
+    read_network,
+    read_networks,
+)
+from networks.formats.reading import read_written
 from tests.oracles import networks, sorts
 
 FOUR = Network(4, [[(0, 1), (2, 3)], [(0, 2), (1, 3)], [(1, 2)]])
@@ -40,7 +52,9 @@ def test_files_as_people_save_them(text, encoding, newline, tmp_path):
     assert read_network(path) == FOUR
 
 
-@pytest.mark.parametrize("notation", ["layers", "line", "pairs", "colon", "sorterhunter", "json"])
+@pytest.mark.parametrize(
+    "notation", ["layers", "line", "pairs", "colon", "sorterhunter", "json", "c", "python"]
+)
 @given(network=networks())
 def test_what_is_written_reads_back(notation, network):
     packed = Network.from_comparators(network.channels, network.comparators)
@@ -66,7 +80,7 @@ def test_what_is_written_reads_back(notation, network):
         ("0:1\n-1:2", "line 2: .*outside"),
         ("1:2,3:4", "numbered from 1"),
         (JSON.replace("[1,2]", "[1,5]"), "line 5: .*outside"),
-        (JSON.replace("4,", '4, "L": 6,'), '"L" is 6'),
+        (JSON.replace("4,", '4, "L": 6,'), "states 6 comparators, and they give 5"),
         (JSON.replace("4,", '4, "N": 5,'), "twice"),
         (JSON[:-1], "line 6: not valid JSON"),
         ('{"format": 2, "channels": 1, "network": []}', "newer"),
@@ -101,3 +115,63 @@ def test_untangling_a_bitonic_sorter():
 def test_unknown_format():
     with pytest.raises(InputError, match="choose from"):
         format_network(batcher(4), "xml")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "void f(int *v) {\n  /* CS(0, 3) */\n  CS(v[0], v[1]); CS(v[2], v[3]);\n"
+        "  CS(v[0], v[2]); CS(v[1], v[3]); // (9,9)\n  CS(v[1], v[2]);\n}",
+        "static const int net[5][2] = {{0, 1}, {2, 3}, {0, 2}, {1, 3}, {1, 2}};",
+        "NETWORK = [\n  (0, 1), (2, 3),  # first\n  (0, 2), (1, 3),\n  (1, 2),\n]",
+        "[1:2][3:4][1:3][2:4][2:3]",
+        "[(0,1)]\n[(2,3)]\n[(0,2)]\n[(1,3)]\n[(1,2)]",
+        "Layer 1: (0,1) (2,3)\nLayer 2: (0,2) (1,3)\nLayer 3: (1,2)",
+        '{"inputs": 4, "pairs": [{"i": 0, "j": 1}, {"i": 2, "j": 3}, {"i": 0, "j": 2}, '
+        '{"i": 1, "j": 3}, {"i": 1, "j": 2}]}',
+    ],
+)
+def test_networks_within_code_and_prose(text):
+    assert parse_network(text) == FOUR
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("CS(0, 1);\nCS(i, 2);\nCS(1, 2);", "line 2"),
+        ("CS(0, 1);\nOTHER(0, 2);", "line 1 .* line 2"),
+        ("for (;;) CS(0, 1);", "loop"),
+        ("A network of depth 2\n" + LAYERS, "line 1: .*states 2 layers"),
+        ("0:1,2:3,0:2\n0:1,2:3,1:3", "line 2 .*--networks"),
+        pytest.param("[(0,1)]\n" + "[]\n" * 2000, "empty layers", id="empty"),
+    ],
+)
+def test_nothing_is_dropped_or_guessed(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_network(text)
+
+
+def test_the_flag_settles_whether_lines_are_networks(tmp_path):
+    (path := tmp_path / "two.txt").write_text("0:1,2:3,0:2\n0:1,2:3,1:3")
+    assert [n.size for n in read_networks(path, networks="lines")] == [3, 3]
+    assert [n.size for n in read_networks(path, networks="one")] == [6]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_reversed_comparators_are_judged_as_written(seed, tmp_path):
+    rng = random.Random(seed)
+    pairs = [(0, 3), *(rng.sample(range(4), 2) for _ in range(3))]
+    pairs += [p[::-1] if rng.random() < 0.15 else p for p in batcher(4).comparators]
+
+    def run(values):
+        values = list(values)
+        for i, j in pairs:
+            values[i], values[j] = sorted((values[i], values[j]))
+        return values
+
+    (path := tmp_path / "net.txt").write_text(",".join(f"{i}:{j}" for i, j in pairs))
+    (written,) = read_written(path, None, None, None)
+    failing = [x for x in product((0, 1), repeat=4) if run(x) != sorted(x)]
+    assert written.verified().sorts == (not failing)
+    assert written.verified().failing_input in (failing or [None])
+    assert all(written.apply(x) == run(x) for x in failing)

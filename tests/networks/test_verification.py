@@ -1,21 +1,17 @@
+import random
+
 import pytest
 from hypothesis import given
 
 from networks import Network, batcher, read_network, verification, verify
 from networks.best_known import best_size, comparison, is_record
-from tests.oracles import networks, sorts
+from tests.oracles import networks, sorts, too_hard, transposition
 
 
 def assert_fails(network):
     verdict = verify(network)
     assert verdict.sorts is False
     assert network.apply(verdict.failing_input) != sorted(verdict.failing_input)
-
-
-def transposition(channels, depth):
-    return Network(
-        channels, [[(i, i + 1) for i in range(k % 2, channels - 1, 2)] for k in range(depth)]
-    )
 
 
 @given(networks(max_channels=6, max_depth=14))
@@ -41,7 +37,7 @@ def test_64_channels():
 
 def test_a_network_too_hard_is_unknown_but_can_still_be_caught(monkeypatch):
     monkeypatch.setattr(verification, "_MAX_MERGED", 1000)
-    assert verify(transposition(64, 64)).sorts is None
+    assert verify(too_hard()).sorts is None
     assert_fails(transposition(64, 20))
 
 
@@ -63,6 +59,27 @@ def test_all_best_known_networks(shared):
 
 def test_records_are_announced():
     assert best_size(16, 9) == 61
-    assert "RECORD" not in comparison(batcher(16))
-    assert "RECORD" in comparison(batcher(18).head(10))
-    assert "RECORD" in comparison(Network.from_comparators(16, batcher(16).comparators[:59]))
+    assert "beats Dobbelaere's SorterHunter list of February 2026" not in comparison(batcher(16))
+    assert "beats Dobbelaere's SorterHunter list of February 2026" in comparison(
+        batcher(18).head(10)
+    )
+    assert "beats Dobbelaere's SorterHunter list of February 2026" in comparison(
+        Network.from_comparators(16, batcher(16).comparators[:59])
+    )
+
+
+def test_transposition_on_64_channels():
+    assert verify(transposition(64, 64)).sorts
+    assert_fails(transposition(64, 63))
+
+
+@pytest.mark.parametrize("channels", range(2, 8))
+def test_the_shortcut_for_neighbours_agrees_with_brute_force(channels):
+    rng, taken = random.Random(channels), 0
+    for _ in range(200):
+        lows = rng.choices(range(channels - 1), k=rng.randint(0, 3 * channels**2))
+        pairs = [(i, i + 1 if rng.random() < 0.8 else rng.randrange(i + 1, channels)) for i in lows]
+        if verification._neighbours_sort(network := Network.from_comparators(channels, pairs)):
+            taken += 1
+            assert sorts(network)
+    assert 0 < taken < 200

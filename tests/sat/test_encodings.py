@@ -18,7 +18,9 @@ from networks import (
 )
 from networks.vectors import window_sizes
 from sat import Problem, SATSettings, complete, to_dimacs
+from sat import solver as solver_module
 from sat.inputs import ranked_inputs
+from sat.loop import complete_part
 from sat.splitting import covers_everything, split
 from sat.tuned import TunedEncoding
 from tests.oracles import all_outputs, completable, random_network, sorts
@@ -27,7 +29,7 @@ ENCODINGS = ["bz", "paper", "tuned"]
 
 
 def answer(problem, encoding="tuned", **settings):
-    outcome = complete(problem, SATSettings(encoding=encoding, **settings))
+    outcome = complete_part(problem, SATSettings(encoding=encoding, **settings))
     if network := outcome.network:
         assert sorts(network)
         assert network.head(problem.prefix.depth) == problem.prefix
@@ -94,13 +96,7 @@ def test_a_prefix_that_sorts_and_a_depth_far_too_large(encoding):
 
 
 @pytest.mark.parametrize("name", [name for name in vars(SolverNames) if name[0] != "_"])
-def test_every_solver_works_or_is_refused_by_name(name):
-    try:
-        SATSettings(solver=name)
-    except ValueError as error:
-        assert name in str(error)
-        assert name.startswith(("kissat", "cryptosat", "minisatgh"))
-        return
+def test_every_solver_works(name):
     answers = [
         answer(Problem(green_filter(8, 2), d), solver=name, initial_inputs=3) for d in (2, 5, 6)
     ]
@@ -146,6 +142,34 @@ def test_ill_posed_problems():
         ((green_filter(8), 2), "more than the depth"),
         ((Network(3), 3, True), "even"),
         ((Network(4, [[(0, 1)]]), 3, True), "reflection"),
+        ((Network(4), 3, False, ((0, 2, 1, True),)), "lower first"),
     ]:
         with pytest.raises(InputError, match=cause):
             Problem(*arguments)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_cube_on_its_own_is_answered_exactly(seed):
+    rng = random.Random(seed)
+    prefix = random_network(rng, 5, 3)
+    pairs = [sorted(rng.sample(range(5), 2)) for _ in range(2)]
+    problem = Problem(
+        prefix, 7, cube=tuple((rng.randrange(4), *p, rng.random() < 0.7) for p in pairs)
+    )
+    expected = answer(problem, "bz")
+    assert (complete(problem).status == "found") == expected
+    assert Solver(bootstrap_with=CNF(from_string=to_dimacs(problem))).solve() == expected
+
+
+def test_a_cube_may_demand_a_comparator_that_never_swaps():
+    assert complete(Problem(batcher(4), 4, cube=((0, 0, 3, True),))).status == "found"
+    with pytest.raises(InputError, match="no more free layers"):
+        complete(Problem(Network(2), 5, cube=((0, 0, 1, False), (1, 0, 1, False))))
+
+
+@pytest.mark.parametrize("budget", [2**32 + 1, 2**31])
+def test_a_budget_past_32_bits_does_not_wrap(budget, monkeypatch):
+    settings, problem = SATSettings(solver="cadical195"), Problem(green_filter(10, 2), 6)
+    assert complete(problem, settings, budget=budget).status == "refuted"
+    monkeypatch.setattr(solver_module, "_MAX_BUDGET", 5)
+    assert complete(problem, settings, budget=budget).status == "refuted"

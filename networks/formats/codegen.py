@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 
 from networks.errors import InputError
+from networks.formats.headings import shape
 from networks.network import Network
 
 _C_KEYWORDS = """auto break case char const continue default do double else enum extern float for
@@ -21,7 +22,7 @@ def generate(network: Network, language: str, name: str | None = None) -> str:
             f"{name!r} cannot be a name in {language}: start with a letter, "
             "go on with letters, digits or _, and avoid keywords"
         )
-    summary = f"{network.channels} channels, {network.size} comparators, {network.depth} layers."
+    summary = f"{shape(network)}."
     return "\n".join(LANGUAGES[language](network, name, summary)) + "\n"
 
 

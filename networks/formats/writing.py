@@ -4,10 +4,11 @@ import json
 import re
 from collections.abc import Callable, Iterable
 
-from networks import codegen
 from networks.errors import InputError
-from networks.network import Comparator, Network
-from networks.reading import RESULT_FORMAT
+from networks.formats import codegen
+from networks.formats.json_networks import RESULT_FORMAT
+from networks.formats.text import counted
+from networks.network import Comparator, Network, pack
 
 
 def format_network(network: Network, notation: str = "layers", *, name: str | None = None) -> str:
@@ -41,12 +42,16 @@ def _join(comparators: Iterable[Comparator], pattern: str = "({},{})") -> str:
     return ",".join(pattern.format(*pair) for pair in comparators)
 
 
-def _lines(network: Network, lines: Iterable[str]) -> str:
-    """Join lines, under a header if a reader could not infer the channels from them."""
+def _lines(network: Network, lines: Iterable[str], *, layered: bool = True) -> str:
+    """Join lines, under a heading for whatever a reader could not infer from them."""
     used = {channel for pair in network.comparators for channel in pair}
-    plain = {0, network.channels - 1} <= used
-    header = [] if plain else [f"# {network.channels} channels, numbered from 0"]
-    return "".join(f"{line}\n" for line in [*header, *lines])
+    heading = []
+    if not {0, network.channels - 1} <= used:
+        heading.append(f"# {counted(network.channels, 'channel')}, numbered from 0")
+    singles = all(len(layer) == 1 for layer in network.layers)
+    if layered and singles and len(pack(network.comparators)) < network.depth:
+        heading.append(f"# {network.depth} layers")
+    return "".join(f"{line}\n" for line in [*heading, *lines])
 
 
 def _sorterhunter(network: Network) -> str:
@@ -75,7 +80,7 @@ def _result(network: Network) -> str:
 _NOTATIONS: dict[str, Callable[[Network], str]] = {
     "layers": lambda net: _lines(net, (f"[{_join(layer)}]" for layer in net.layers)),
     "line": lambda net: _lines(net, [one_line(net)] if net.layers else []),
-    "pairs": lambda net: _lines(net, [_join(net.comparators)]),
+    "pairs": lambda net: _lines(net, [_join(net.comparators)], layered=False),
     "colon": lambda net: _lines(net, (_join(layer, "{}:{}") for layer in net.layers)),
     "sorterhunter": _sorterhunter,
     "json": _result,

@@ -1,0 +1,1 @@
+"""Networks as text and pictures: reading, writing, drawing and generated code."""

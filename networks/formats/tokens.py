@@ -1,0 +1,183 @@
+"""Cut any text into comparators, brackets and other words, whatever language it is in."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from networks.errors import InputError
+from networks.formats.text import MAX_NESTING
+from networks.network import Comparator
+
+MAX_COMPARATORS = 200_000
+
+STRING = r'"(?:[^"\\\n]|\\.)*+"?'
+PLAIN, KNUTH = "pair", "[i:j]"
+
+_NUMBER = r"-?\d{1,9}(?:\.0{1,9})?(?:[eE]\+?0?\d)?(?:u|usize)?"
+_KEYS = (("i", "j"), ("a", "b"), ("lo", "hi"), ("low", "high"), ("from", "to"), ("min", "max"))
+_KEYED = "|".join(
+    rf"""["'.]?{a}["']?\s*[:=]\s*{_NUMBER}\s*,\s*["'.]?{b}["']?\s*[:=]\s*{_NUMBER}"""
+    for a, b in _KEYS
+)
+_NAME = r"[A-Za-z_]\w*+(?:(?:::|\.)[A-Za-z_]\w*+){0,5}!?"
+_ARRAY = r"[A-Za-z_]{1,40}+"
+# A value in code, such as a[3], &a[3], a + 3 or v3. Only its index has digits.
+_ELEMENT = rf"(?:&(?:mut )?)?{_ARRAY}(?:\[ ?\d{{1,9}} ?\]| ?\+ ?\d{{1,9}}|\d{{1,9}}\b)"
+_CONTEXT = rf"(?:&(?:mut )?)?{_ARRAY}"  # an argument such as the array, or the comparison
+_INDICES = rf"\d{{1,9}}\s*,\s*\d{{1,9}}|{_ELEMENT}\s*,\s*{_ELEMENT}"
+_CALL = (
+    rf"{_NAME}(?:<\s*\d{{1,9}}\s*,\s*\d{{1,9}}\s*>\([A-Za-z_, ]{{0,80}}\)"
+    rf"| ?\(\s*(?:{_CONTEXT}\s*,\s*)?(?:{_INDICES})(?:\s*,\s*{_CONTEXT})?\s*\))"
+)
+_EXCHANGE = rf"{_ELEMENT}, ?{_ELEMENT} ?= ?{_ELEMENT}, ?{_ELEMENT}"
+_LAYER_WORD = "layer|stage|step|level|round|phase|pass"
+
+_TOKENS = {
+    "guarded": rf"if ?\(? ?{_ELEMENT} ?[<>]=? ?{_ELEMENT} ?[):]?\s*"
+    rf"(?:\{{\s*(?:{_CALL}|{_EXCHANGE});?\s*\}}|{_CALL}|{_EXCHANGE})",
+    "label": rf"(?i:(?:{_LAYER_WORD})[ _]?\d{{1,4}}\b(?! ?:\d+ ?(?:,|$)) ?[:=.]?"
+    r"|[ls]\d{1,4} ?[:=])|^[ \t]*(?:\d{1,4}[:.)]|[-*])(?=[ \t]+[\[({])|\\(?:add|next)layer\b",
+    "call": _CALL,
+    "knuth": rf"\[ ?{_NUMBER} ?: ?{_NUMBER} ?\]",
+    "pair": rf"[(\[{{]\s*(?:{_NUMBER}\s*,\s*{_NUMBER}|{_KEYED})\s*(?:,\s*)?[)\]}}]"
+    rf"|{_NUMBER}[ \t]*:[ \t]*{_NUMBER}\b",
+    "open": r"(?:\\[A-Za-z]++(?=\{)|vec!|&)?[(\[{]",
+    "close": r"[)\]}]",
+    "newline": r"\n",
+    "gap": r"""[ \t\f\v,;$"'`]|\.(?=\s|$)(?<!\.\.)|\\(?:left|right|q?quad)\b|\\(?![A-Za-z])""",
+    "word": r"\\?(?u:\w+)|.",
+}
+_TOKEN = re.compile(
+    "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _TOKENS.items()), re.ASCII | re.MULTILINE
+)
+# Strings come first only to protect what they hold. A macro's body is code like any other.
+_COMMENT = re.compile(
+    rf'(?P<block>(?s:""".*?(?:"""|\Z)|/\*.*?(?:\*/|\Z)))|(?P<code>{STRING}'
+    r"|#(?:if|ifdef|ifndef|elif|else)\b)|(?P<macro>#define[ \t]+\w+(?:\([\w, ]*\))?)"
+    r"|(?:#|//|(?<![\w\\])%).*"
+)
+
+
+@dataclass(frozen=True)
+class Word:
+    """Anything that is no comparator and no list of them. A label only names a layer."""
+
+    line: int
+    text: str
+    is_label: bool = False
+
+
+@dataclass(frozen=True)
+class Pair:
+    """A comparator as written. ``notation`` is `PLAIN`, `KNUTH`, or the function that is called."""
+
+    line: int
+    channels: Comparator
+    notation: str
+
+
+@dataclass
+class Brackets:
+    """A list of comparators, or of such lists. ``opening`` includes any command before it."""
+
+    line: int
+    opening: str
+    items: list["Item"] = field(default_factory=list)
+
+    def pairs(self) -> Iterator[Pair]:
+        """The comparators at any depth."""
+        for item in self.items:
+            if isinstance(item, Brackets):
+                yield from item.pairs()
+            elif isinstance(item, Pair):
+                yield item
+
+
+Item = Word | Pair | Brackets
+
+
+def without_comments(text: str) -> tuple[str, dict[int, str]]:
+    """The text with every line in its place, and the comments by the line on which they start."""
+    comments: dict[int, str] = {}
+    line, position = 1, 0
+
+    def blank(match: re.Match[str]) -> str:
+        nonlocal line, position
+        line, position = line + text.count("\n", position, match.start()), match.start()
+        if match["code"]:
+            return match[0]
+        if match["macro"]:
+            return "define "
+        if match["block"] and not match[0][2:].endswith(('"""', "*/")):
+            raise InputError(f"line {line}: a comment is never closed")
+        comments[line] = comments.get(line, "") + match[0]
+        return "\n" * match[0].count("\n")
+
+    return _COMMENT.sub(blank, text), comments
+
+
+def scan(text: str, line: int = 1) -> list[Item]:
+    """The items of a text without comments. Brackets that hold any word become words too."""
+    stack, count = [Brackets(line, "")], 0
+    for token in _TOKEN.finditer(text):
+        kind, found = token.lastgroup, token[0]
+        if kind in ("guarded", "call", "knuth", "pair"):
+            stack[-1].items.append(_pair(kind, found, line))
+            count += 1
+        elif kind == "open":
+            stack.append(Brackets(line, found))
+        elif kind == "close" and stack[-1].opening[-1:] + found in ("()", "[]", "{}"):
+            closed = stack.pop()
+            stack[-1].items += _as_items(closed, Word(line, found))
+        elif kind in ("close", "word", "label"):
+            stack[-1].items.append(Word(line, found, is_label=kind == "label"))
+        if len(stack) > MAX_NESTING + 1:
+            raise InputError(f"line {line}: brackets are nested more than {MAX_NESTING} deep")
+        if count > MAX_COMPARATORS:
+            raise InputError(f"line {line}: over the limit of {MAX_COMPARATORS:,} comparators")
+        line += found.count("\n")
+    while len(stack) > 1:
+        unclosed = stack.pop()
+        if any(unclosed.pairs()):
+            raise InputError(f"line {unclosed.line}: {unclosed.opening[-1]!r} is never closed")
+        stack[-1].items += [Word(unclosed.line, unclosed.opening), *unclosed.items]
+    return stack[0].items
+
+
+def _pair(kind: str, text: str, line: int) -> Pair:
+    if kind in ("knuth", "pair"):
+        i, j = (int(float(number.rstrip("usize"))) for number in re.findall(_NUMBER, text))
+        return Pair(line, (i, j), KNUTH if kind == "knuth" else PLAIN)
+    if kind == "call":
+        name, arguments = re.split(r" ?[(<]", text, maxsplit=1)
+        i, j = map(int, re.findall(r"\d+", arguments))
+        return Pair(line, (i, j), f"{name}({re.sub(r'[^A-Za-z_,]', '', arguments)})")
+    bare = re.sub(rf"{_NAME} ?(?=\()", "", text)
+    i, j, *moved = map(int, re.findall(r"\d+", bare))
+    if moved not in ([i, j], [j, i], [i, j, j, i], [j, i, i, j]):
+        raise InputError(f"line {line}: this compares {i} with {j}, but does not exchange them")
+    is_greater = re.split(r"(?=[<>])", text, maxsplit=1)[1][0] == ">"
+    return Pair(line, (i, j) if is_greater else (j, i), "if")
+
+
+def _as_items(brackets: Brackets, closing: Word) -> list[Item]:
+    """A list stays whole. A block of code or a remark in brackets dissolves into what it holds."""
+    items = [i for i in brackets.items if not (isinstance(i, Word) and i.is_label)]
+    words = [item for item in items if isinstance(item, Word)]
+    if not words:
+        wraps = brackets.opening == "(" and len(items) == 1 and isinstance(items[0], Brackets)
+        return items if wraps else [Brackets(brackets.line, brackets.opening, items)]
+    is_list = brackets.opening[-1] == "[" or any(
+        isinstance(item, Pair) and item.notation in (PLAIN, KNUTH) for item in items
+    )
+    if is_list and any(brackets.pairs()) and all(word.text != "=" for word in words):
+        raise unexpected(words[0].line, " ".join(word.text for word in words[:6]))
+    return [Word(brackets.line, brackets.opening), *brackets.items, closing]
+
+
+def unexpected(line: int, found: str) -> InputError:
+    """The error for text that stands where a comparator should."""
+    return InputError(
+        f"line {line}: expected a comparator such as (0,1), found {found.strip()[:40]!r}; "
+        "if that is no part of the network, put # before it"
+    )

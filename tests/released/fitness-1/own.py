@@ -1,0 +1,2 @@
+def f(outputs, channels):
+    return len(outputs)

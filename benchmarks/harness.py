@@ -18,7 +18,7 @@ from typing import Any
 
 from evo import GASettings
 from hybrid import Experiment, Result, optimise, run_experiment
-from hybrid.experiment import usable_cores
+from hybrid.experiment.schema import usable_cores
 from networks import Network, format_network, two_layer_prefixes
 from sat import Problem, SATSettings, complete
 

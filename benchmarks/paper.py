@@ -20,7 +20,7 @@ from benchmarks.harness import (
 )
 from evo import GASettings
 from hybrid import load_experiment, run_experiment
-from hybrid.store import Store
+from hybrid.storage.store import Store
 from networks import Network, first_layer
 from networks.best_known import best_depth
 

@@ -4,16 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hybrid.checking import check_run
-    from hybrid.experiment import Experiment
-    from hybrid.loading import load_experiment
-    from hybrid.optimising import optimise
-    from hybrid.report import write_report
-    from hybrid.result import Result, read_result
+    from hybrid.experiment.loading import load_experiment
+    from hybrid.experiment.schema import Experiment
+    from hybrid.inspection.checking import check_run
+    from hybrid.inspection.report import write_report
+    from hybrid.inspection.status import run_status
     from hybrid.runner import RunInterrupted, run_experiment
-    from hybrid.shrinking import shrink
-    from hybrid.status import run_status
-    from hybrid.sweep import run_sweep
+    from hybrid.search.optimising import optimise
+    from hybrid.search.shrinking import shrink
+    from hybrid.storage.result import Result, read_result
+    from hybrid.tuning.sweep import run_sweep
     from networks.errors import StorageError
 
 __all__ = [
@@ -32,25 +32,24 @@ __all__ = [
     "write_report",
 ]
 
-_MODULES = {
-    "Experiment": "hybrid.experiment",
-    "Result": "hybrid.result",
-    "RunInterrupted": "hybrid.runner",
-    "StorageError": "networks.errors",
-    "check_run": "hybrid.checking",
-    "load_experiment": "hybrid.loading",
-    "optimise": "hybrid.optimising",
-    "read_result": "hybrid.result",
-    "run_experiment": "hybrid.runner",
-    "run_status": "hybrid.status",
-    "run_sweep": "hybrid.sweep",
-    "shrink": "hybrid.shrinking",
-    "write_report": "hybrid.report",
+_NAMES = {
+    "hybrid.experiment.loading": ["load_experiment"],
+    "hybrid.experiment.schema": ["Experiment"],
+    "hybrid.inspection.checking": ["check_run"],
+    "hybrid.inspection.report": ["write_report"],
+    "hybrid.inspection.status": ["run_status"],
+    "hybrid.runner": ["RunInterrupted", "run_experiment"],
+    "hybrid.search.optimising": ["optimise"],
+    "hybrid.search.shrinking": ["shrink"],
+    "hybrid.storage.result": ["Result", "read_result"],
+    "hybrid.tuning.sweep": ["run_sweep"],
+    "networks.errors": ["StorageError"],
 }
 
 
 def __getattr__(name: str) -> object:
     """Import on first use, so that `sortnet --help` does not load the solvers."""
-    if name not in _MODULES:
-        raise AttributeError(f"module 'hybrid' has no attribute {name!r}")
-    return getattr(import_module(_MODULES[name]), name)
+    for module, names in _NAMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'hybrid' has no attribute {name!r}")

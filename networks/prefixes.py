@@ -6,6 +6,7 @@ from typing import Literal
 
 from networks.errors import InputError
 from networks.network import Comparator, Network, untangle
+from networks.words import counted
 
 
 def first_layer(channels: int, style: Literal["pb", "bz"] = "bz") -> Network:
@@ -48,7 +49,9 @@ def green_filter(
         for channel in members:
             free_from[channel] = start + dimensions
     if layers is not None and layers > len(result):
-        raise InputError(f"this Green filter has only {len(result)} layers, not {layers}")
+        raise InputError(
+            f"this Green filter has only {counted(len(result), 'layer')}, not {layers}"
+        )
     return Network(channels, result[:layers])
 
 

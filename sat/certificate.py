@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import dratify
 
 from networks.output_sets import outputs
+from sat.encoding import EncodingName
 from sat.formulas import formula_text
 from sat.problem import Problem
-from sat.settings import EncodingName
 
 MAX_PROOF_BYTES = 1 << 32
 

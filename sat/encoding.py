@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from itertools import combinations
+from typing import Literal
 
 from networks.network import Comparator, mirror
 from networks.vectors import Vectors, window
 from sat.cnf import FALSE, TRUE, Formula
 from sat.problem import Problem
 
+EncodingName = Literal["tuned", "paper", "bz"]
 Values = list[int]
 
 

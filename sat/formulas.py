@@ -5,10 +5,9 @@ from collections.abc import Iterable
 from networks.errors import InputError
 from networks.output_sets import outputs
 from sat.cnf import dimacs
-from sat.encoding import BZEncoding, PaperEncoding
+from sat.encoding import BZEncoding, EncodingName, PaperEncoding
 from sat.inputs import ranked_inputs
 from sat.problem import Problem
-from sat.settings import EncodingName
 from sat.tuned import TunedEncoding
 
 MAX_EXPORTED_INPUTS = 10_000

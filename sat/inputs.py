@@ -3,8 +3,8 @@
 import numpy as np
 
 from networks.vectors import Vectors, reflect, window_sizes
+from sat.encoding import EncodingName
 from sat.problem import Problem
-from sat.settings import EncodingName
 
 _INVERSIONS_PER_CHANNEL = 4
 

@@ -4,10 +4,16 @@ from dataclasses import dataclass
 
 from networks.errors import InputError
 from networks.network import Network
+from networks.words import counted
 
 # Free layer (from 0), the comparator's two channels, and whether it is there.
 Decision = tuple[int, int, int, bool]
 Cube = tuple[Decision, ...]
+
+
+def cube_name(cube: Cube) -> str:
+    """The way to a part of a split: 1 where a comparator is there, and 0 where it is not."""
+    return "".join(str(int(present)) for *_, present in cube)
 
 
 @dataclass(frozen=True)
@@ -26,7 +32,8 @@ class Problem:
     def __post_init__(self) -> None:
         if self.prefix.depth > self.depth:
             raise InputError(
-                f"the prefix has {self.prefix.depth} layers, more than the depth of {self.depth}"
+                f"the prefix has {counted(self.prefix.depth, 'layer')}, "
+                f"more than the depth of {self.depth}"
             )
         if self.symmetric and self.prefix.channels % 2:
             raise InputError("symmetric needs an even number of channels")

@@ -1,13 +1,10 @@
 """The `sat` section of an experiment."""
 
-from typing import Literal
-
 from pydantic import Field, field_validator
 
 from networks.settings import Integer, Real, Settings
+from sat.encoding import EncodingName
 from sat.solver import solver_name
-
-EncodingName = Literal["tuned", "paper", "bz"]
 
 
 class SATSettings(Settings):

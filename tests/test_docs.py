@@ -10,10 +10,10 @@ import yaml
 
 from evo import GASettings
 from hybrid import Experiment
-from hybrid.experiment import OPERATIONAL, DaskExecutor, LocalExecutor
-from hybrid.loading import bundled
-from hybrid.prefix_kinds import Prefix
-from hybrid.sweep import SweepSettings
+from hybrid.experiment.loading import bundled
+from hybrid.experiment.prefix_kinds import Prefix
+from hybrid.experiment.schema import OPERATIONAL, DaskExecutor, LocalExecutor
+from hybrid.tuning.sweep import SweepSettings
 from sat import SATSettings
 
 ROOT = Path(__file__).parents[1]

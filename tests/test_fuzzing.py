@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from hybrid import load_experiment
-from hybrid.loading import bundled, parse_overrides
+from hybrid.experiment.loading import bundled, parse_overrides
 from networks import InputError, batcher, format_network, read_networks
 from networks.formats.writing import FORMATS
 

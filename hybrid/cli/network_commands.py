@@ -66,7 +66,7 @@ def verify(
 
 def _print_verification(written: "Written") -> int:
     from networks.best_known import comparison
-    from networks.formats.text import counted
+    from networks.words import counted
 
     network, verification = written.untangled, written.verified()
     shape = (
@@ -102,7 +102,7 @@ def optimise(
     Example: sortnet optimise prefix.txt --channels 17 --set ga.fitness=clause_estimate
     """
     import networks
-    from hybrid.loading import overridden, parse_overrides, validated
+    from hybrid.experiment.loading import overridden, parse_overrides, validated
 
     network = read(file, channels, first_channel, division)
     notation = _by_ending(out, _NOTATIONS)

@@ -52,7 +52,7 @@ def find(
 
     Example: sortnet find 24 --depth 12
     """
-    from hybrid.loading import overridden, validated
+    from hybrid.experiment.loading import overridden, validated
     from networks.best_known import best_depth
 
     question = {"channels": channels, "depth": best_depth(channels) if depth is None else depth}
@@ -81,7 +81,7 @@ def check(
 
     Example: sortnet run n11-lower --set certify=true --out proof && sortnet check proof
     """
-    from hybrid.progress import logging_to
+    from hybrid.execution.progress import logging_to
 
     with logging_to(None, console=True):
         outcome = hybrid.check_run(folder, checker)
@@ -121,7 +121,7 @@ def sweep(
 
 
 def _keys(overrides: list[str] | None, **flags: object) -> dict[str, Any]:
-    from hybrid.loading import parse_overrides
+    from hybrid.experiment.loading import parse_overrides
 
     return parse_overrides(overrides or ()) | {k: v for k, v in flags.items() if v is not None}
 

@@ -66,6 +66,6 @@ def emit(content: str | bytes, path: Path | None) -> None:
     elif path.is_symlink() or (path.exists() and not path.is_file()):
         path.write_bytes(data)
     else:
-        from hybrid.files import write_file
+        from hybrid.storage.files import write_file
 
         write_file(path, data)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from networks.errors import InputError
 from networks.network import Comparator, Layer, Network
+from networks.words import counted
 
 MAX_COLUMNS = 1500
 
@@ -41,7 +42,7 @@ def draw(network: Network, style: str = "text", *, prefix: int = 0) -> bytes:
     if style not in _STYLES:
         raise InputError(f"unknown drawing format {style!r}: choose from {', '.join(_STYLES)}")
     if not 0 <= prefix <= network.depth:
-        raise InputError(f"cannot shade {prefix} layers of {network.depth}")
+        raise InputError(f"cannot shade {counted(prefix, 'layer')} of {network.depth}")
     drawing = _STYLES[style](_layout(network, prefix))
     return drawing.encode() if isinstance(drawing, str) else drawing
 
@@ -97,7 +98,8 @@ def _svg(layout: _Layout) -> str:
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
         f'viewBox="0 0 {width} {height}" role="img" fill="{_INK}">',
-        f"<title>{len(layout.comparators)} comparators on {layout.channels} channels</title>",
+        f"<title>{counted(len(layout.comparators), 'comparator')} on "
+        f"{counted(layout.channels, 'channel')}</title>",
         f'<rect width="{width}" height="{height}" fill="white"/>',
         f'<rect x="{_x(0)}" width="{layout.shaded * _COLUMN}" height="{height}" fill="{_SHADE}"/>',
     ]

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from networks.errors import InputError, InputWarning
-from networks.formats.text import counted
 from networks.network import Network
+from networks.words import counted
 
 Quantity = Literal["channel", "comparator", "layer"]
 

@@ -49,8 +49,3 @@ def _encoding(data: bytes) -> str:
     if 0 in data[:2] and data[:2] != b"\0\0":
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return "utf-8"
-
-
-def counted(count: int, noun: str) -> str:
-    """The number with its noun, as in ``1 layer`` and ``2 classes``."""
-    return f"{count} {noun}" + ("" if count == 1 else "es" if noun[-1] in "sx" else "s")

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from networks.errors import InputError
 from networks.formats import codegen
 from networks.formats.json_networks import RESULT_FORMAT
-from networks.formats.text import counted
 from networks.network import Comparator, Network, pack
+from networks.words import counted
 
 
 def format_network(network: Network, notation: str = "layers", *, name: str | None = None) -> str:

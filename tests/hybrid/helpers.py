@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager, suppress
 import psutil
 
 from hybrid import Experiment, run_experiment
-from hybrid.store import Store
+from hybrid.storage.store import Store
 
 TWO_LAYER = {"kind": "two-layer"}
 # Far beyond any solver, so that only a limit or a signal can end it.

@@ -1,0 +1,71 @@
+"""Carry out a piece of work on an experiment's executor, within its time limit."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable, Coroutine
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AsyncExitStack, suppress
+from typing import Any
+
+from hybrid.execution.pool import Executor, ExecutorLostError, LocalPool
+from hybrid.execution.progress import show_progress
+from hybrid.execution.scheduler import Scheduler
+from hybrid.experiment.schema import DaskExecutor, Experiment, usable_cores
+from networks.errors import InputError
+
+log = logging.getLogger(__name__)
+
+Work = Callable[[Scheduler], Awaitable[object]]
+
+
+def supervise(work: Work, experiment: Experiment, progress: bool) -> None:
+    """Return once the work is done, the time is up or the executor is lost. No worker is left."""
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        run: Callable[[Coroutine[Any, Any, None]], None] = asyncio.run
+    else:
+        run = _run_in_thread  # as in a notebook
+    run(_supervised(work, experiment, progress))
+
+
+async def _supervised(work: Work, experiment: Experiment, progress: bool) -> None:
+    with suppress(TimeoutError):
+        async with asyncio.timeout(experiment.time_limit), AsyncExitStack() as stack:
+            executor = await _executor(experiment)
+            stack.push_async_callback(executor.close)
+            scheduler = Scheduler(executor)
+            if progress:
+                display = asyncio.create_task(show_progress(scheduler.active))
+                stack.push_async_callback(asyncio.wait, [display])
+                stack.callback(display.cancel)
+            try:
+                await work(scheduler)
+            except ExecutorLostError as error:
+                log.error("stopped: %s; the same command resumes the run", error)
+
+
+async def _executor(experiment: Experiment) -> Executor:
+    settings, workers = experiment.executor, experiment.workers
+    if not isinstance(settings, DaskExecutor):
+        return LocalPool(workers or usable_cores(), settings.start_method, experiment.memory_limit)
+    try:
+        from hybrid.execution.cluster import DaskPool
+    except ImportError:
+        raise InputError('the dask executor needs its extra: pip install ".[cluster]"') from None
+    log.info("connecting to %s and waiting for a worker", settings.address)
+    return await DaskPool.connect(settings, workers, experiment.memory_limit)
+
+
+def _run_in_thread(coroutine: Coroutine[Any, Any, None]) -> None:
+    loop = asyncio.new_event_loop()
+    task = loop.create_task(coroutine)
+    try:
+        with ThreadPoolExecutor(1) as thread:
+            try:
+                thread.submit(loop.run_until_complete, task).result()
+            except KeyboardInterrupt:
+                loop.call_soon_threadsafe(task.cancel)
+                raise
+    finally:
+        loop.close()

@@ -1,0 +1,124 @@
+"""The schema of an experiment. Only `channels` and `depth` are required."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from evo.fitness import BUILT_IN
+from evo.growth import SCORES
+from evo.settings import GASettings
+from hybrid.experiment.functions import UserFunction
+from hybrid.experiment.prefix_kinds import Prefix, growths, inlined
+from networks.settings import Channels, Depth, Integer, Real, Settings
+from sat.settings import SATSettings
+
+EXPERIMENT_FORMAT = 1
+
+Seconds = Annotated[Real, Field(gt=0)]
+
+# How a run is carried out, not what it asks: these may change when it is resumed.
+OPERATIONAL = {
+    "format",
+    "workers",
+    "time_limit",
+    "job_time_limit",
+    "memory_limit",
+    "executor",
+    "split",
+    "shrink",
+    "shrink_to",
+}
+
+
+class LocalExecutor(Settings):
+    """A pool of processes on this host."""
+
+    kind: Literal["local"] = "local"
+    start_method: Literal["fork", "spawn", "forkserver"] | None = None
+
+
+class DaskExecutor(Settings):
+    """A running Dask scheduler."""
+
+    kind: Literal["dask"] = "dask"
+    address: str
+    tls_ca_file: Path | None = None
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
+
+
+class Experiment(Settings):
+    """What to search for, and how.
+
+    >>> Experiment(channels=8, depth=6).ga.population
+    100
+    """
+
+    format: Integer = EXPERIMENT_FORMAT
+    channels: Channels
+    depth: Depth
+    prefix: Prefix | None = None
+    symmetric: bool = False
+    from_channels: Channels | None = None
+    seed: Integer = Field(default=1, ge=0, lt=1 << 63)
+    workers: Integer | None = Field(default=None, ge=1, le=4096)
+    time_limit: Seconds | None = None
+    job_time_limit: Seconds | None = None
+    memory_limit: Real | None = Field(default=None, gt=0)
+    certify: bool = False
+    reuse: bool = True
+    lookahead: bool = True
+    split: Integer = Field(default=1, ge=1, le=65_536)
+    shrink: Seconds | None = None
+    shrink_to: Integer = Field(default=0, ge=0)
+    ga: GASettings = GASettings()
+    sat: SATSettings = SATSettings()
+    executor: Annotated[LocalExecutor | DaskExecutor, Field(discriminator="kind")] = LocalExecutor()
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, value: int) -> int:
+        if value != EXPERIMENT_FORMAT:
+            raise ValueError(f"this release reads format {EXPERIMENT_FORMAT}, not {value}")
+        return value
+
+    @field_validator("executor", mode="before")
+    @classmethod
+    def _local_by_default(cls, value: object) -> object:
+        return {"kind": "local", **value} if isinstance(value, dict) else value
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.searched_channels < self.channels:
+            raise ValueError(f"from_channels must be at least channels ({self.channels})")
+        if self.symmetric and self.searched_channels % 2:
+            raise ValueError(
+                "symmetric needs an even number of channels, since the middle one could never "
+                f"be used: add from_channels: {self.searched_channels + 1}"
+            )
+        return self
+
+    @property
+    def searched_channels(self) -> int:
+        """The channels of the search, before any are removed."""
+        return self.from_channels or self.channels
+
+    def without_files(self) -> "Experiment":
+        """The same experiment with its prefix files read in."""
+        if self.prefix is None:
+            return self
+        return self.model_copy(update={"prefix": inlined(self.prefix, self.searched_channels)})
+
+    def user_functions(self) -> dict[str, UserFunction]:
+        """The fitness and scores that are not built in, by their references."""
+        uses = [(self.ga.fitness, BUILT_IN), *((g.score, SCORES) for g in growths(self.prefix))]
+        return {name: UserFunction.find(name, known) for name, known in uses if name not in known}
+
+
+def usable_cores() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""What reads a run folder: its status, its check and its report."""

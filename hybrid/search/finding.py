@@ -1,0 +1,170 @@
+"""Look for a completion among many prefixes, in rounds that grow in breadth and in budget.
+
+A *guess* is a prefix grown by beam search until SAT can settle it quickly. Each round makes new
+guesses with a wider beam, leaving out those like any that were refuted, and shares its allowance
+of conflicts among them: the guess of rank ``r`` gets ``1/r`` of what the best one gets.
+"""
+
+import logging
+import math
+from dataclasses import dataclass
+from functools import partial
+from itertools import count
+
+from evo.growth import Growth
+from hybrid.execution.scheduler import Priority, first
+from hybrid.experiment.prefix_kinds import Context, Prefix
+from hybrid.search.jobs import Build, Extend
+from hybrid.search.steps import Search
+from hybrid.storage.store import Entry, Role
+from networks.best_known import lower_bound
+from networks.network import Network
+from networks.words import counted
+from sat.problem import Problem
+
+log = logging.getLogger(__name__)
+
+_FIRST_ALLOWANCE = 8  # first budgets: enough to try the few best guesses once
+_FIRST_WIDTH = 64  # of the beam, which then takes about as long as the solver
+_MAX_BREADTH = 64  # a wider beam costs more memory than its guesses are worth
+_MOST_FREE_LAYERS = 7  # with more, a guess stays open for minutes
+_CHEAP_FREE_LAYERS = 5  # with no more than these, a guess is settled in a moment,
+_CHEAP_PRICE = 0.125  # so eight times as many are tried
+_WORTH_LOOKING_AHEAD = 13  # channels; below, the solver is quicker on its own
+
+
+@dataclass(frozen=True)
+class Line:
+    """What the prefixes of one line of search have in common."""
+
+    name: str
+    channels: int
+    depth: int
+    symmetric: bool
+
+    def problems(self, prefixes: list[Network]) -> list[Problem]:
+        """The question for each prefix."""
+        return [Problem(prefix, self.depth, self.symmetric) for prefix in prefixes]
+
+    def prices(self) -> dict[int, float]:
+        """The depths to guess at, each with the share of an allowance that one budget costs."""
+        free = min(self.depth // 2 + 1, _MOST_FREE_LAYERS)
+        deepest = min(self.depth - free + 1, self.channels)
+        return {deepest: _CHEAP_PRICE if free - 1 <= _CHEAP_FREE_LAYERS else 1, deepest - 1: 1}
+
+
+class _Round:
+    """One round of a line. Its jobs go before those of later rounds, the cheapest first."""
+
+    def __init__(self, search: Search, line: Line, number: int) -> None:
+        self._search, self._line, self._number = search, line, number
+        self._name = f"{line.name}, round {number + 1}"
+        self._seed = search.experiment.seed << 32 | number
+        self._breadth = min(1 << number, _MAX_BREADTH)
+        self._allowance = _FIRST_ALLOWANCE * 2.0 ** min(number, 60)
+        self._entries: list[Entry] = []
+
+    @property
+    def got_anywhere(self) -> bool:
+        """Whether any prefix got an answer or a restart. If not, no later round would either."""
+        return any(entry.state != "open" or entry.spent_budgets for entry in self._entries)
+
+    async def build(self, description: Prefix, role: Role) -> list[Network]:
+        """The prefixes that a description stands for at this breadth."""
+        context = Context(self._line.symmetric, self._seed, self._search.functions, self._breadth)
+        job = Build(description, self._line.channels, context, self._refuted(role))
+        return await self._stored(job, self._name)
+
+    async def guess(self, bases: list[Network]) -> Network | None:
+        """Extend the bases to each depth that is worth a guess, and try the best."""
+        depths = [depth for depth in self._line.prices() if bases and depth > bases[0].depth]
+        return await first(self._guess_at(depth, bases) for depth in depths)
+
+    async def share(self, prefixes: list[Network], role: Role, price: float = 1) -> Network | None:
+        """Give each prefix its share of the allowance, by rank."""
+        entries = self._search.store.register(self._line.problems(prefixes), role)
+        self._entries += entries
+        return await first(self._try(entry, price * rank) for rank, entry in enumerate(entries, 1))
+
+    async def _guess_at(self, depth: int, bases: list[Network]) -> Network | None:
+        name, price = f"{self._name}, {depth} layers", self._line.prices()[depth]
+        growth = Growth(
+            _FIRST_WIDTH * self._breadth, symmetric=self._line.symmetric, seed=self._seed
+        )
+        refuted = tuple(prefix for prefix in self._refuted("guess") if prefix.depth == depth)
+        guesses = await self._stored(Extend(bases, depth, growth, refuted), name)
+        return await self.share(guesses[: int(self._allowance / price)], "guess", price)
+
+    async def _try(self, entry: Entry, price: float) -> Network | None:
+        most = max(1, self._allowance / price)
+        return await self._search.settle(entry, partial(self._priority, price), max_effort=most)
+
+    def _priority(self, price: float, effort: float) -> Priority:
+        return self._number, price * effort
+
+    async def _stored(self, job: Build | Extend, name: str) -> list[Network]:
+        """The job's prefixes, from the store if an earlier run built them."""
+        store, key = self._search.store, f"prefixes of {name}"
+        if (prefixes := store.networks(key)) is None:
+            if (prefixes := await self._search.run(job, name, self._priority(0, 0))) is None:
+                self._search.plan.gave_up = True
+                return []
+            store.remember(key, [(prefix.channels, prefix.layers) for prefix in prefixes])
+        log.info("%s: %s", name, counted(len(prefixes), "prefix"))
+        return prefixes
+
+    def _refuted(self, role: Role) -> tuple[Network, ...]:
+        line = self._line
+        return self._search.store.refuted_prefixes(role, line.channels, line.depth, line.symmetric)
+
+
+async def complete_given(search: Search, line: Line, classes: list[Entry]) -> Network | None:
+    """Settle these prefixes, racing labellings and, between restarts, guessed extensions."""
+    if len(classes) == 1 and classes[0].state == "open" and not await search.evolve(classes[0]):
+        return None
+    lanes = max(1, search.scheduler.slots // len(classes))
+    return await first(
+        (search.settle(entry, _between_rounds, lanes=lanes) for entry in classes),
+        helpers=[_guess_from(search, line, classes)] if _looks_ahead(search, line) else [],
+    )
+
+
+async def search_prefixes(
+    search: Search, line: Line, description: Prefix, role: Role
+) -> Network | None:
+    """Build prefixes ever more broadly and try them, until a round has nothing left to try.
+
+    In the role of guesses, the prefixes are only bases for extensions, where they have any.
+    """
+    for round_ in map(partial(_Round, search, line), count()):
+        if not (bases := await round_.build(description, role)):
+            break
+        if role == "class":  # the verdict is about them, even if a guess ends the search
+            search.store.register(line.problems(bases), role)
+        found = await round_.guess(bases) if role == "guess" or _looks_ahead(search, line) else None
+        if not found and (role == "class" or bases[0].depth >= min(line.prices())):
+            found = await round_.share(bases, role)
+        if found or not round_.got_anywhere:
+            return found
+    return None
+
+
+async def _guess_from(search: Search, line: Line, classes: list[Entry]) -> Network | None:
+    for round_ in map(partial(_Round, search, line), count()):
+        found = await round_.guess([e.problem.prefix for e in classes if e.state == "open"])
+        if found or not round_.got_anywhere:
+            break
+    return found
+
+
+def _between_rounds(effort: float) -> Priority:
+    """Last in its round: the first up to an effort of 3, and the next at 2.5 times that.
+
+    The guesses of a round cost about 2.5 times those of the one before, so both get like shares.
+    """
+    return max(0, math.ceil(math.log(effort / 3, 2.5))), math.inf, effort
+
+
+def _looks_ahead(search: Search, line: Line) -> bool:
+    plausible = line.depth >= lower_bound(line.channels)
+    return search.experiment.lookahead and plausible and line.channels >= _WORTH_LOOKING_AHEAD

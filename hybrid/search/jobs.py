@@ -1,0 +1,186 @@
+"""The units of work. Each is a plain picklable value, so it runs the same on every executor."""
+
+import logging
+import math
+import random
+import time
+from dataclasses import dataclass, replace
+
+from evo.algorithm import Evolution, Generation, evolve
+from evo.annealing import delete_unneeded, rewire
+from evo.genome import inverse
+from evo.growth import Growth, grow, signature
+from evo.settings import GASettings
+from hybrid.execution.pool import Report
+from hybrid.experiment.functions import UserFunction
+from hybrid.experiment.prefix_kinds import Context, Prefix
+from networks.cover import Embedded, embedded_classes
+from networks.network import Network, untangle
+from networks.output_sets import outputs, removals, without_redundant
+from sat.loop import Outcome, complete_part
+from sat.problem import Problem
+from sat.settings import SATSettings
+
+log = logging.getLogger(__name__)
+
+_REPORT_SECONDS = 0.1  # every report costs the coordinator some time
+
+
+@dataclass(frozen=True)
+class Build:
+    """Make the prefixes that a description stands for."""
+
+    description: Prefix
+    channels: int
+    context: Context
+    refuted: tuple[Network, ...] = ()
+
+    def __call__(self, report: Report) -> list[Network]:
+        prefixes = self.description.build(self.channels, replace(self.context, report=report))
+        return _unlike(self.refuted, prefixes, self.context.symmetric)
+
+
+@dataclass(frozen=True)
+class Extend:
+    """Grow prefixes to a depth, and keep the best."""
+
+    prefixes: list[Network]
+    depth: int
+    growth: Growth
+    refuted: tuple[Network, ...] = ()
+
+    def __call__(self, report: Report) -> list[Network]:
+        prefixes = self.prefixes
+        for depth in range(prefixes[0].depth, self.depth):
+            report(f"growing layer {depth + 1}")
+            prefixes = grow(prefixes, self.growth)
+        return _unlike(self.refuted, prefixes, self.growth.symmetric)
+
+
+def _unlike(
+    refuted: tuple[Network, ...], prefixes: list[Network], symmetric: bool
+) -> list[Network]:
+    """The prefixes that are no relabelling of a refuted one."""
+
+    def key(prefix: Network) -> tuple[int, int]:
+        return prefix.depth, signature(outputs(prefix), prefix.channels, symmetric)
+
+    known = set(map(key, refuted))
+    return [prefix for prefix in prefixes if not known or key(prefix) not in known]
+
+
+@dataclass(frozen=True)
+class Embed:
+    """Find the smaller two-layer classes within each of these."""
+
+    classes: list[Network]
+    channels: int
+
+    def __call__(self, _: Report) -> Embedded:
+        return embedded_classes(self.classes, self.channels)
+
+
+@dataclass(frozen=True)
+class Evolve:
+    """Run the GA on a prefix."""
+
+    problem: Problem
+    settings: GASettings
+    fitness: UserFunction | None
+    seed: int
+
+    def __call__(self, report: Report) -> Evolution:
+        reported = -math.inf
+
+        def on_generation(generation: Generation) -> None:
+            nonlocal reported
+            if time.monotonic() - reported > _REPORT_SECONDS:
+                report(f"generation {generation.number}, best fitness {generation.best:g}")
+                reported = time.monotonic()
+
+        evolution = evolve(
+            self.problem.prefix,
+            self.settings,
+            fitness=self.fitness.load() if self.fitness else None,
+            symmetric=self.problem.symmetric,
+            seed=self.seed,
+            on_generation=on_generation,
+        )
+        log.debug(
+            "GA: fitness %g to %g in %d generations",
+            evolution.initial_fitness,
+            evolution.elite[0].fitness,
+            len(evolution.history),
+        )
+        return evolution
+
+
+@dataclass(frozen=True)
+class Solve:
+    """Complete or refute one labelling of a prefix. A network comes back in the prefix's own."""
+
+    problem: Problem
+    permutation: tuple[int, ...]
+    settings: SATSettings
+    seed: int
+    budget: int | None = None
+    certify: bool = False
+
+    def __call__(self, report: Report) -> Outcome:
+        prefix = self.problem.prefix
+        permuted, places = prefix.permuted(self.permutation)
+        log.debug("SAT: %s to depth %d", self.settings.solver, self.problem.depth)
+        outcome = complete_part(
+            replace(self.problem, prefix=permuted),
+            self.settings,
+            seed=self.seed,
+            budget=self.budget,
+            certify=self.certify,
+            on_inputs=lambda count: report(f"{count} inputs"),
+        )
+        if outcome.network is None:
+            return outcome
+        own = inverse(places)
+        moved = [[(own[i], own[j]) for i, j in layer] for layer in outcome.network.layers]
+        suffix, _ = untangle(moved[prefix.depth :], range(prefix.channels))
+        return replace(outcome, network=without_redundant(prefix.then(suffix), keep=prefix.depth))
+
+
+@dataclass(frozen=True)
+class Narrow:
+    """Remove channels from a sorting network, each time the one that saves most comparators."""
+
+    network: Network
+    channels: int
+
+    def __call__(self, _: Report) -> Network:
+        network = self.network
+        while network.channels > self.channels:
+            network = min(removals(network), key=lambda smaller: smaller.size)
+        return network
+
+
+@dataclass(frozen=True)
+class Delete:
+    """Delete comparators that a sorting network does not need, beyond its first ``keep`` layers."""
+
+    network: Network
+    keep: int
+    seed: int
+
+    def __call__(self, _: Report) -> Network:
+        return delete_unneeded(self.network, self.keep, random.Random(self.seed))
+
+
+@dataclass(frozen=True)
+class Rewire:
+    """Anneal a sorting network for a moment. Returns the smallest one met, and the latest."""
+
+    network: Network
+    depth: int
+    keep: int
+    seed: int
+
+    def __call__(self, report: Report) -> tuple[Network, Network]:
+        report(f"{self.network.size} comparators")
+        return rewire(self.network, self.depth, self.keep, random.Random(self.seed))

@@ -1,0 +1,26 @@
+"""The GA on its own, for users who take the prefix elsewhere."""
+
+from evo.algorithm import Evolution
+from evo.fitness import BUILT_IN
+from evo.settings import GASettings
+from hybrid.experiment.functions import UserFunction
+from hybrid.search.jobs import Evolve
+from networks.network import Network
+from sat.problem import Problem
+
+
+def optimise(
+    prefix: Network, settings: GASettings | None = None, *, symmetric: bool = False, seed: int = 1
+) -> tuple[Network, Evolution]:
+    """The fittest labelling of a prefix. The fitness may be a reference to a user's function.
+
+    >>> from networks import first_layer
+    >>> optimise(first_layer(4, "pb"))[1].elite[0].fitness
+    10.0
+    """
+    settings = settings or GASettings()
+    name = settings.fitness
+    fitness = None if name in BUILT_IN else UserFunction.find(name, BUILT_IN)
+    job = Evolve(Problem(prefix, prefix.depth, symmetric), settings, fitness, seed)
+    evolution = job(lambda _: None)
+    return prefix.permuted(evolution.elite[0].permutation)[0], evolution

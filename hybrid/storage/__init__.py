@@ -1,0 +1,1 @@
+"""The run folder: its store, result, certificates and atomic files."""

@@ -1,0 +1,95 @@
+"""Certificates on disk: a folder for each refutation, described by its claim.json."""
+
+import hashlib
+from dataclasses import asdict
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
+
+from hybrid.storage.files import write_file
+from hybrid.storage.names import CERTIFICATES
+from networks.embedding import Embedding
+from networks.formats.writing import compact_json
+from networks.network import Layers, Network
+from networks.settings import Channels, Depth, Settings
+from sat.certificate import Certificate
+from sat.encoding import EncodingName
+from sat.problem import Cube, Problem, cube_name
+
+CERTIFICATE_FORMAT = 1
+CLAIM, FORMULA, PROOF = "claim.json", "formula.cnf.gz", "proof.drat.gz"
+
+_MAX_DECISIONS = 400
+
+
+class Claim(Settings):
+    """No sorting network of ``depth`` layers starts with ``prefix``."""
+
+    format: int = CERTIFICATE_FORMAT
+    channels: Channels
+    depth: Depth
+    prefix: Layers
+
+
+class Refutation(Claim):
+    """Within ``cube``, because of the formula and proof beside it."""
+
+    kind: Literal["refutation"] = "refutation"
+    symmetric: bool
+    permutation: tuple[int, ...]
+    permuted_prefix: Layers
+    cube: Cube = Field(max_length=_MAX_DECISIONS)
+    encoding: EncodingName
+    inputs: tuple[int, ...]
+    proof_sha256: str
+
+
+class Reuse(Claim):
+    """Because a prefix on fewer channels, refuted by another certificate, embeds in it."""
+
+    kind: Literal["reuse"] = "reuse"
+    smaller_prefix: Layers
+    places: tuple[int, ...]
+    ones: int
+    inverted: bool
+
+
+def save_refutation(
+    folder: Path,
+    number: int,
+    problem: Problem,
+    permutation: tuple[int, ...],
+    certificate: Certificate,
+) -> None:
+    """Write the evidence first and the claim last, so that no claim lacks its evidence."""
+    claim = Refutation(
+        channels=problem.prefix.channels,
+        depth=problem.depth,
+        prefix=problem.prefix.layers,
+        symmetric=problem.symmetric,
+        permutation=permutation,
+        permuted_prefix=problem.prefix.permuted(permutation)[0].layers,
+        cube=problem.cube,
+        encoding=certificate.encoding,
+        inputs=certificate.inputs,
+        proof_sha256=hashlib.sha256(certificate.proof).hexdigest(),
+    )
+    place = folder / CERTIFICATES / f"{number:04}-{cube_name(problem.cube)}".rstrip("-")
+    write_file(place / FORMULA, certificate.formula)
+    write_file(place / PROOF, certificate.proof)
+    write_file(place / CLAIM, compact_json(claim.model_dump()))
+
+
+def save_reuse(
+    folder: Path, number: int, problem: Problem, smaller: Network, embedding: Embedding
+) -> None:
+    """Write down which smaller prefix refutes this one, and how."""
+    claim = Reuse(
+        channels=problem.prefix.channels,
+        depth=problem.depth,
+        prefix=problem.prefix.layers,
+        smaller_prefix=smaller.layers,
+        **asdict(embedding),
+    )
+    write_file(folder / CERTIFICATES / f"{number:04}" / CLAIM, compact_json(claim.model_dump()))

@@ -1,0 +1,61 @@
+"""The files of a run folder that repeat its store for people and other programs."""
+
+import csv
+import io
+import platform
+from dataclasses import astuple, fields
+from importlib.metadata import version
+
+import yaml
+
+from evo.algorithm import Generation
+from hybrid.experiment.schema import Experiment
+from hybrid.storage.files import write_file
+from hybrid.storage.names import EXPERIMENT, GENERATIONS, RESULT
+from hybrid.storage.result import Result, Verdict
+from hybrid.storage.store import Store
+from networks.network import Network
+
+_LIBRARIES = ("sortnet", "deap", "python-sat", "numpy", "multiprocessing-logging", "dratify")
+
+
+def export_experiment(experiment: Experiment, store: Store) -> None:
+    """Write every key's value, under the versions that ran."""
+    header = "".join(f"# {library} {number}\n" for library, number in _versions().items())
+    keys = experiment.model_dump(mode="json")
+    text = yaml.safe_dump(keys, sort_keys=False, default_flow_style=None)
+    write_file(store.folder / EXPERIMENT, header + text)
+
+
+def export_result(
+    experiment: Experiment, store: Store, verdict: Verdict, network: Network | None
+) -> Result:
+    """Write the result and the GA's statistics."""
+    cpu_seconds, megabytes, conflicts = store.totals()
+    result = Result(
+        experiment.channels,
+        experiment.depth,
+        verdict,
+        network,
+        cpu_seconds=round(cpu_seconds, 3),
+        wall_seconds=round(store.fact("wall_seconds", float), 3),
+        peak_megabytes=round(megabytes, 1),
+        conflicts=int(conflicts),
+        seed=experiment.seed,
+        symmetric=experiment.symmetric,
+        strategy=store.fact("strategy", list[str]) or [],
+        prefixes=[e.problem.prefix for e in store.entries("class") if e.state == "refuted"],
+        versions=_versions(),
+        folder=store.folder,
+    )
+    write_file(store.folder / RESULT, result.to_json())
+    table = csv.writer(text := io.StringIO(), lineterminator="\n")
+    table.writerow(["prefix", *(column.name for column in fields(Generation))])
+    for number, evolution in store.evolutions():
+        table.writerows((number, *astuple(generation)) for generation in evolution.history)
+    write_file(store.folder / GENERATIONS, text.getvalue())
+    return result
+
+
+def _versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}

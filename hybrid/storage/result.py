@@ -1,0 +1,113 @@
+"""What a run concluded, and result.json."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, model_validator
+
+from hybrid.storage.files import DamagedError, read_stored
+from hybrid.storage.names import RESULT
+from networks.errors import InputError
+from networks.formats.json_networks import RESULT_FORMAT
+from networks.formats.writing import compact_json
+from networks.network import Layers, Network
+from networks.settings import Channels, Depth, Settings
+from networks.words import counted
+
+Verdict = Literal["found", "impossible", "refuted", "unknown"]
+
+
+@dataclass(frozen=True)
+class Result:
+    """``prefixes`` are those that were refuted. Figures cover every resumed part of the run."""
+
+    channels: int
+    depth: int
+    verdict: Verdict
+    network: Network | None = None
+    cpu_seconds: float = 0.0
+    wall_seconds: float = 0.0
+    peak_megabytes: float = 0.0
+    conflicts: int = 0
+    seed: int = 1
+    symmetric: bool = False
+    strategy: list[str] = field(default_factory=list)
+    prefixes: list[Network] = field(default_factory=list)
+    versions: dict[str, str] = field(default_factory=dict)
+    folder: Path = Path()
+
+    def summary(self) -> str:
+        """The verdict in plain words."""
+        channels, layers = counted(self.channels, "channel"), counted(self.depth, "layer")
+        if self.network:
+            layers = counted(self.network.depth, "layer")
+            size = counted(self.network.size, "comparator")
+            return f"a verified network sorts {channels} in {layers} with {size}"
+        if self.verdict == "impossible":
+            return (
+                f"no network sorts {channels} in {layers}: a complete set of prefixes was refuted"
+            )
+        if self.verdict == "refuted":
+            count = len(self.prefixes)
+            which = "the prefix cannot" if count == 1 else f"none of the {count} prefixes can"
+            how = " symmetrically" if self.symmetric else ""
+            return (
+                f"{which} be completed{how} to sort {self.prefixes[0].channels} channels in "
+                f"{layers}; this says nothing about other prefixes"
+            )
+        return (
+            f"the search for {channels} in {layers} ended without an answer; "
+            "the same command resumes it"
+        )
+
+    def to_json(self) -> str:
+        """The text of result.json."""
+        document = {"format": RESULT_FORMAT, **asdict(self)}
+        document["network"] = self.network and self.network.layers
+        del document["folder"]
+        return compact_json(document)
+
+
+class _Prefix(Settings):
+    channels: Channels
+    layers: Layers
+
+
+class _Document(Settings):
+    format: int
+    channels: Channels
+    depth: Depth
+    verdict: Verdict
+    network: Layers | None
+    cpu_seconds: NonNegativeFloat = 0.0
+    wall_seconds: NonNegativeFloat = 0.0
+    peak_megabytes: NonNegativeFloat = 0.0
+    conflicts: NonNegativeInt = 0
+    seed: NonNegativeInt = 1
+    symmetric: bool = False
+    strategy: list[str] = Field(default_factory=list)
+    prefixes: list[_Prefix]
+    versions: dict[str, str] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _evidence_fits(self) -> Self:
+        if (self.verdict == "found") != (self.network is not None):
+            raise ValueError("there must be a network exactly if the verdict is found")
+        if self.verdict in ("refuted", "impossible") and not self.prefixes:
+            raise ValueError(f"the verdict is {self.verdict}, and no refuted prefix is listed")
+        return self
+
+
+def read_result(folder: str | Path) -> Result:
+    """The result that a run left in its folder."""
+    path = Path(folder) / RESULT
+    document: _Document = read_stored(path, _Document, RESULT_FORMAT)
+    values = {key: value for key, value in document if key != "format"}
+    try:
+        if document.network is not None:
+            values["network"] = Network(document.channels, document.network)
+        values["prefixes"] = [Network(p.channels, p.layers) for p in document.prefixes]
+    except InputError as error:
+        raise DamagedError(path, error) from None
+    return Result(**values, folder=Path(folder))

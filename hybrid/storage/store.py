@@ -1,0 +1,267 @@
+"""The run store: every outcome, in SQLite, committed as it arrives."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from evo.algorithm import Evolution
+from hybrid.execution.pool import Activity
+from hybrid.experiment.loading import validated
+from hybrid.experiment.schema import Experiment
+from hybrid.storage.files import DamagedError, parsed
+from hybrid.storage.names import STORE
+from networks.errors import InputError, StorageError
+from networks.network import Layers, Network
+from networks.settings import Channels, Depth
+from sat.loop import Effort, Outcome
+from sat.problem import Cube, Problem
+
+STORE_FORMAT = 1
+
+# A class is a prefix that the experiment asks about. A helper is refuted on behalf of classes,
+# and a guess is tried only for its completion.
+Role = Literal["class", "helper", "guess"]
+State = Literal["open", "refuted", "found"]
+StoredNetwork = tuple[Channels, Layers]
+_PrefixRow = tuple[
+    int, Channels, str, Depth, Literal[0, 1], Role, State, str | None, str | None, int | None
+]
+
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE prefixes (
+    id INTEGER PRIMARY KEY,
+    channels INTEGER NOT NULL,
+    layers TEXT NOT NULL,
+    depth INTEGER NOT NULL,
+    symmetric INTEGER NOT NULL,
+    role TEXT NOT NULL,
+    state TEXT NOT NULL DEFAULT 'open',
+    evolution TEXT,
+    network TEXT,
+    refuted_by INTEGER REFERENCES prefixes,
+    UNIQUE (channels, layers, depth, symmetric, role)
+);
+CREATE TABLE jobs (
+    id INTEGER PRIMARY KEY,
+    prefix INTEGER REFERENCES prefixes,
+    kind TEXT NOT NULL,
+    cpu_seconds REAL NOT NULL,
+    peak_megabytes REAL NOT NULL,
+    status TEXT,
+    cube TEXT,
+    conflicts INTEGER,
+    effort TEXT
+);
+CREATE INDEX jobs_by_prefix ON jobs (prefix);
+PRAGMA user_version = {STORE_FORMAT};
+COMMIT;
+"""
+
+
+@dataclass(eq=False)
+class Entry:
+    """What is known about one prefix."""
+
+    id: int
+    problem: Problem
+    role: Role
+    state: State = "open"
+    evolution: Evolution | None = None
+    network: Network | None = None
+    refuted_by: int | None = None
+    spent_budgets: int = 0
+    refuted_cubes: set[Cube] = field(default_factory=set)
+
+    @property
+    def label(self) -> str:
+        """Its name in logs."""
+        return f"{'prefix' if self.role == 'class' else self.role} {self.id}"
+
+
+class Store:
+    """One connection. Others may read while a run writes."""
+
+    def __init__(self, folder: Path, *, create: bool = False) -> None:
+        self.folder, self._path = folder, folder / STORE
+        if not create and not self._path.is_file():
+            raise InputError(f"{folder} is not a run folder: it has no {STORE}")
+        try:
+            # In a notebook the run goes on in another thread, while this one waits.
+            self._db = sqlite3.connect(self._path, timeout=30, check_same_thread=False)
+            (version,) = self._db.execute("PRAGMA user_version").fetchone()
+        except sqlite3.Error as error:
+            raise InputError(f"cannot read {self._path}: {error}") from None
+        if version > STORE_FORMAT or (version == 0 and not create):
+            self.close()
+            found = f"format {version}, which needs a newer release" if version else "no run yet"
+            raise InputError(f"{self._path} holds {found}")
+        if version == 0:
+            with self._writing():
+                self._db.executescript(_SCHEMA)
+
+    def close(self) -> None:
+        """Disconnect."""
+        self._db.close()
+
+    def fact(self, name: str, schema: Any = Any) -> Any:
+        """A value that `remember` stored, or None."""
+        rows = self.query("SELECT value FROM facts WHERE name = ?", name)
+        return self._parsed(rows[0][0], schema) if rows else None
+
+    def experiment(self) -> Experiment | None:
+        """The experiment that the run began with."""
+        keys = self.fact("experiment")
+        with self._reading():
+            return None if keys is None else validated(Experiment, keys)
+
+    def networks(self, name: str) -> list[Network] | None:
+        """A fact that holds channels and layers, for each of several networks."""
+        stored = self.fact(name, list[StoredNetwork])
+        return stored and [self.network(*network) for network in stored]
+
+    def network(self, channels: int, layers: Layers | str) -> Network:
+        """Stored layers, as values or as JSON."""
+        values = layers if isinstance(layers, tuple) else self._parsed(layers, Layers)
+        with self._reading():
+            return Network(channels, values)
+
+    def remember(self, name: str, value: object) -> None:
+        """Store a JSON value."""
+        with self._writing():
+            self._db.execute("REPLACE INTO facts VALUES (?, ?)", (name, json.dumps(value)))
+
+    def register(self, problems: list[Problem], role: Role) -> list[Entry]:
+        """The entry of each problem, made if it is new."""
+        keys = [
+            (p.prefix.channels, json.dumps(p.prefix.layers), p.depth, p.symmetric, role)
+            for p in problems
+        ]
+        columns = "(channels, layers, depth, symmetric, role)"
+        with self._writing():
+            self._db.executemany(
+                f"INSERT OR IGNORE INTO prefixes {columns} VALUES (?, ?, ?, ?, ?)", keys
+            )
+        return [self._entries(f"{columns} = (?, ?, ?, ?, ?)", key)[0] for key in keys]
+
+    def entries(self, role: Role) -> list[Entry]:
+        """All entries in a role."""
+        return self._entries("role = ?", (role,))
+
+    def refuted_prefixes(
+        self, role: Role, channels: int, depth: int, symmetric: bool
+    ) -> tuple[Network, ...]:
+        """The prefixes that need no second look."""
+        rows = self.query(
+            "SELECT layers FROM prefixes "
+            "WHERE (state, role, channels, depth, symmetric) = ('refuted', ?, ?, ?, ?)",
+            *(role, channels, depth, symmetric),
+        )
+        return tuple(self.network(channels, layers) for (layers,) in rows)
+
+    def evolutions(self) -> Iterator[tuple[int, Evolution]]:
+        """The GA's results for all but guesses that led nowhere, by entry."""
+        for number, evolution in self.query(
+            "SELECT id, evolution FROM prefixes "
+            "WHERE evolution IS NOT NULL AND (role != 'guess' OR state = 'found')"
+        ):
+            yield number, self._parsed(evolution, Evolution)
+
+    def efforts(self, entry: Entry) -> list[Effort]:
+        """What each of the solver's attempts on a prefix took."""
+        rows = self.query("SELECT effort FROM jobs WHERE prefix = ? AND status > ''", entry.id)
+        return [self._parsed(effort, Effort) for (effort,) in rows]
+
+    def totals(self) -> tuple[float, float, float]:
+        """The CPU seconds, peak megabytes and conflicts of all jobs."""
+        (row,) = self.query(
+            "SELECT total(cpu_seconds), max(peak_megabytes), total(conflicts) FROM jobs"
+        )
+        totals: tuple[float, float, float] = self._row(row, tuple[float, float, float])
+        return totals
+
+    def record(
+        self,
+        kind: str,
+        activity: Activity,
+        entry: Entry | None = None,
+        cube: Cube = (),
+        outcome: Outcome | None = None,
+    ) -> None:
+        """Account for a job, and save the entry that it worked on with it."""
+        job = [entry and entry.id, kind, activity.cpu_seconds, activity.peak_megabytes]
+        if outcome:
+            effort = json.dumps(asdict(outcome.effort), separators=(",", ":"))
+            job += [outcome.status, json.dumps(cube), outcome.effort.conflicts, effort]
+        with self._writing():
+            marks = ", ".join(["?"] * len(job) + ["NULL"] * (8 - len(job)))
+            self._db.execute(f"INSERT INTO jobs VALUES (NULL, {marks})", job)
+            if entry:
+                self._update(entry)
+
+    def save(self, entries: list[Entry]) -> None:
+        """Save the states of entries that were settled without a job of their own."""
+        with self._writing():
+            for entry in entries:
+                self._update(entry)
+
+    def query(self, sql: str, *parameters: object) -> list[Any]:
+        """Rows for reports."""
+        with self._reading():
+            return self._db.execute(sql, parameters).fetchall()
+
+    def _update(self, entry: Entry) -> None:
+        evolution = entry.evolution and json.dumps(asdict(entry.evolution))
+        network = entry.network and json.dumps(entry.network.layers)
+        self._db.execute(
+            "UPDATE prefixes SET (state, evolution, network, refuted_by) = (?,?,?,?) WHERE id = ?",
+            (entry.state, evolution, network, entry.refuted_by, entry.id),
+        )
+
+    def _entries(self, condition: str, parameters: tuple[object, ...]) -> list[Entry]:
+        rows = self.query(f"SELECT * FROM prefixes WHERE {condition} ORDER BY id", *parameters)
+        return [self._entry(self._row(row, _PrefixRow)) for row in rows]
+
+    def _row(self, row: tuple[object, ...], schema: Any) -> Any:
+        return self._parsed(json.dumps(row, default=repr), schema)
+
+    def _entry(self, row: _PrefixRow) -> Entry:
+        number, channels, layers, depth, symmetric, role, state, evolution, network, helper = row
+        prefix = self.network(channels, layers)
+        with self._reading():
+            problem = Problem(prefix, depth, bool(symmetric))
+        entry = Entry(number, problem, role, state, refuted_by=helper)
+        entry.evolution = self._parsed(evolution, Evolution) if evolution else None
+        entry.network = self.network(channels, network) if network else None
+        if entry.evolution and not entry.evolution.fits(prefix):
+            raise DamagedError(self._path, f"the GA's result does not fit {entry.label}")
+        for status, cube in self.query("SELECT status, cube FROM jobs WHERE prefix = ?", number):
+            entry.spent_budgets += status == "unknown"
+            if status == "refuted":
+                entry.refuted_cubes.add(self._parsed(cube, Cube))
+        return entry
+
+    def _parsed(self, text: object, schema: Any) -> Any:
+        return parsed(str(text), schema, self._path)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, ValueError, TypeError) as error:
+            raise DamagedError(self._path, error) from None
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            with self._db:
+                yield
+        except sqlite3.OperationalError as error:
+            raise StorageError(f"cannot write {self._path}: {error}") from None
+        except sqlite3.DatabaseError as error:
+            raise DamagedError(self._path, error) from None

@@ -1,0 +1,158 @@
+"""Run an experiment over a grid of values and seeds. Each cell is a run that resumes."""
+
+import hashlib
+import json
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field
+
+from hybrid.execution.progress import logging_to
+from hybrid.execution.scheduler import Scheduler, first
+from hybrid.execution.supervisor import supervise
+from hybrid.experiment.fingerprint import fingerprint
+from hybrid.experiment.loading import anchor, overridden, read_document, validated
+from hybrid.experiment.schema import OPERATIONAL, Experiment
+from hybrid.runner import Run
+from hybrid.search.steps import Search
+from hybrid.search.strategy import given_classes
+from hybrid.search.verdict import Plan
+from hybrid.storage.folder import claim, default_folder, locked
+from hybrid.storage.names import LOG
+from hybrid.storage.store import Store
+from hybrid.tuning.ranking import Measurement, Ranking
+from networks.errors import InputError
+from networks.output_sets import outputs
+from networks.settings import Integer, Settings
+from networks.vectors import window_sizes
+
+log = logging.getLogger(__name__)
+
+MAX_CELLS = 10_000
+_YARDSTICK_SAMPLE = 800
+_SHARED_KEYS = ("seed", *OPERATIONAL - {"job_time_limit", "split"})
+
+
+class SweepSettings(Settings):
+    """The `sweep` section. ``grid`` maps dotted keys to the values to try."""
+
+    grid: dict[str, list[Any]] = Field(default_factory=dict)
+    seeds: list[Integer] = Field(default=[1, 2, 3], min_length=1)
+    stage: Literal["ga", "sat"] = "sat"
+
+
+class _SweepFile(Settings):
+    sweep: SweepSettings
+
+
+@dataclass(frozen=True)
+class _Cell:
+    setting: dict[str, Any]
+    experiment: Experiment
+
+
+def run_sweep(
+    source: str | Path,
+    out: str | Path | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    progress: bool = False,
+) -> Ranking:
+    """Run or resume the sweep in an experiment file, and write sweep.csv and sweep.png."""
+    document, home = read_document(source)
+    document = overridden(anchor(document, home), overrides or {})
+    if "sweep" not in document:
+        raise InputError(f"{source} has no sweep section, such as sweep: {{grid: {{KEY: [1, 2]}}}}")
+    settings = validated(_SweepFile, {"sweep": document.pop("sweep")}).sweep
+    cells = _cells(document, settings, home)
+    shared = cells[0].experiment
+    folder = Path(out or Path("runs", Path(source).stem))
+    measurements: dict[int, Measurement] = {}
+    pending = iter(enumerate(cells))
+
+    async def lane(scheduler: Scheduler) -> None:
+        for number, cell in pending:
+            measurements[number] = await _measure(cell, settings.stage, scheduler, folder)
+            log.info("%d of %d runs done", len(measurements), len(cells))
+
+    with locked(folder), logging_to(folder / LOG, progress):
+        supervise(
+            lambda pool: first(lane(pool.with_one_slot()) for _ in range(pool.slots)),
+            shared,
+            progress,
+        )
+        rows = [
+            measurements.get(number, Measurement(cell.setting, cell.experiment.seed))
+            for number, cell in enumerate(cells)
+        ]
+        ranking = Ranking(rows, settings.stage, folder)
+        ranking.save()
+    return ranking
+
+
+def _cells(document: dict[str, Any], settings: SweepSettings, home: Path) -> list[_Cell]:
+    """Every experiment of the sweep, all checked before any runs."""
+    grid = settings.grid
+    for key, values in grid.items():
+        if key.partition(".")[0] in _SHARED_KEYS:
+            raise InputError(f"sweep.grid: {key} cannot vary (seeds go in sweep.seeds)")
+        if not values:
+            raise InputError(f"sweep.grid: {key} has no values")
+    if (count := prod(map(len, grid.values())) * len(settings.seeds)) > MAX_CELLS:
+        raise InputError(f"the sweep has {count:,} runs, over the limit of {MAX_CELLS:,}")
+    cells: dict[str, _Cell] = {}
+    for seed, values in product(settings.seeds, product(*grid.values())):
+        setting = dict(zip(grid, values, strict=True))
+        experiment = validated(Experiment, overridden(document, {**setting, "seed": seed}, home))
+        if settings.stage == "ga" and experiment.prefix is None:
+            raise InputError("a sweep that stops after the GA needs a prefix")
+        cell = _Cell(setting, experiment.without_files())
+        cells.setdefault(_name(cell.experiment, fingerprint(cell.experiment)), cell)
+    return list(cells.values())
+
+
+def _name(experiment: Experiment, mark: str) -> str:
+    limits = json.dumps([mark, experiment.job_time_limit, experiment.split])
+    return f"seed{experiment.seed}-{hashlib.sha256(limits.encode()).hexdigest()[:10]}"
+
+
+async def _measure(cell: _Cell, stage: str, scheduler: Scheduler, parent: Path) -> Measurement:
+    experiment = cell.experiment
+    folder = default_folder(experiment, lambda mark: parent / _name(experiment, mark))
+    with claim(folder, experiment) as store:
+        if stage == "sat":
+            run = Run(experiment, store)
+            try:
+                await run.execute(scheduler)
+            finally:
+                result = run.finish()
+            outcome, cpu_seconds, conflicts = result.verdict, result.cpu_seconds, result.conflicts
+            return Measurement(
+                cell.setting, experiment.seed, outcome, *_fitness(store), cpu_seconds, conflicts
+            )
+        search = Search(experiment, scheduler, store, Plan())
+        evolved = [await search.evolve(entry) for entry in await given_classes(search)]
+        ((cpu_seconds,),) = store.query("SELECT total(cpu_seconds) FROM jobs WHERE kind = 'evolve'")
+        state = "evolved" if evolved and all(evolved) else "unknown"
+        return Measurement(cell.setting, experiment.seed, state, *_fitness(store), cpu_seconds)
+
+
+def _fitness(store: Store) -> tuple[float | None, float | None]:
+    """The mean best fitness, and the mean window sum, by which all fitnesses can be compared."""
+    scores = []
+    for entry in store.entries("class"):
+        if entry.evolution:
+            best = entry.evolution.elite[0]
+            prefix = entry.problem.prefix.permuted(best.permutation)[0]
+            sizes = window_sizes(outputs(prefix), prefix.channels)
+            sizes.sort()
+            scores.append((best.fitness, int(sizes[:_YARDSTICK_SAMPLE].sum())))
+    if not scores:
+        return None, None
+    fitness, window_sum = (sum(column) / len(scores) for column in zip(*scores, strict=True))
+    return fitness, window_sum

@@ -1,0 +1,60 @@
+import csv
+
+import pytest
+
+from hybrid import run_sweep
+from hybrid.tuning.ranking import Measurement, Ranking
+from networks import InputError
+from tests.hybrid.helpers import query
+
+SWEEP = """
+channels: 9
+depth: 6
+prefix: {kind: first-layer, style: pb}
+sweep: {grid: {ga.generations: [0, 30]}, seeds: [1, 2]}
+"""
+
+
+@pytest.fixture
+def sweep(tmp_path):
+    (tmp_path / "sweep.yaml").write_text(SWEEP)
+    return lambda **keys: run_sweep(tmp_path / "sweep.yaml", tmp_path / "out", keys)
+
+
+def test_the_ga_stage_ranks_and_the_sat_stage_builds_on_it(sweep, tmp_path):
+    ranking = sweep(**{"sweep.stage": "ga"})
+    assert [name for name, _ in ranking.ranked()] == ["ga.generations=30", "ga.generations=0"]
+    assert [m.window_sum for m in ranking.measurements] == [1016, 876] * 2
+    assert sweep().finished and sweep().finished
+    for folder in (tmp_path / "out").glob("seed*"):
+        jobs = "SELECT kind FROM jobs WHERE kind IN ('evolve', 'solve')"
+        assert query(folder, jobs) == [("evolve",), ("solve",)]
+    rows = list(csv.DictReader((tmp_path / "out" / "sweep.csv").read_text().splitlines()))
+    assert [row["outcome"] for row in rows] == ["refuted"] * 4
+    assert (tmp_path / "out" / "sweep.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_sweep_out_of_time_is_unfinished(sweep):
+    ranking = sweep(channels=17, depth=9, time_limit=1)
+    assert not ranking.finished
+    assert "0/2" in ranking.table()
+
+
+@pytest.mark.parametrize(
+    ("grid", "cause"),
+    [
+        ({"ga.populaton": [2]}, "did you mean"),
+        ({"seed": [1]}, "cannot vary"),
+        ({"depth": []}, "no values"),
+        ({"depth": list(range(9999))}, "limit"),
+    ],
+)
+def test_bad_grids_are_refused_before_anything_runs(sweep, grid, cause, tmp_path):
+    with pytest.raises(InputError, match=cause):
+        sweep(**{"sweep.grid": grid})
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_users_text_stays_text(tmp_path):
+    Ranking([Measurement({"ga.fitness": "=1+$\\x$"}, 1, "evolved", 1, 1, 1)], "ga", tmp_path).save()
+    assert ",'=1+" in (tmp_path / "sweep.csv").read_text()

@@ -14,6 +14,7 @@ from evo.genome import Genome, inverse, random_genome, symmetrise
 from evo.operators import make_toolbox
 from evo.settings import GASettings
 from networks.errors import InputError
+from networks.goals import Goal
 from networks.network import Network, untangle
 from networks.output_sets import outputs
 
@@ -59,10 +60,12 @@ def evolve(
     symmetric: bool = False,
     seed: int = 1,
     on_generation: Callable[[Generation], None] | None = None,
+    goal: Goal | str = "sort",
 ) -> Evolution:
     """Minimise a fitness (default: the built-in that ``settings`` names) over labellings.
 
-    With ``generations: 0`` there is no GA: the prefix keeps its own labelling.
+    It sees the outputs that ``goal`` concerns. With ``generations: 0`` there is no GA: the
+    prefix keeps its own labelling.
 
     >>> from networks import first_layer
     >>> evolution = evolve(first_layer(6, "pb"))
@@ -72,7 +75,8 @@ def evolve(
     settings, channels = settings or GASettings(), prefix.channels
     if not (fitness := fitness or BUILT_IN.get(settings.fitness)):
         raise InputError(f"{settings.fitness!r} is not built in: pass the function as fitness=")
-    evaluator = Evaluator(outputs(prefix), channels, fitness, settings, seed)
+    target = Goal.parse(goal, channels)
+    evaluator = Evaluator(outputs(prefix, target), channels, fitness, settings, seed)
     toolbox = make_toolbox(settings, channels, symmetric)
     identity = tuple(range(channels))
     (initial,) = evaluator.scores([identity])
@@ -83,7 +87,7 @@ def evolve(
         if symmetric:
             for genome in genomes:
                 symmetrise(genome)
-        permutations = [tuple(inverse(genome)) for genome in genomes]
+        permutations = [target.in_run_order(inverse(genome)) for genome in genomes]
         placements = [tuple(untangle(prefix.layers, p)[1]) for p in permutations]
         for genome, permutation, places, score in zip(
             genomes, permutations, placements, evaluator.scores(placements), strict=True

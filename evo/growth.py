@@ -9,6 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from evo.fitness import BUILT_IN, Fitness, checked_call
+from networks.goals import Goal
 from networks.network import Comparator, Network, mirror
 from networks.output_sets import outputs
 from networks.vectors import Vectors, apply_comparators, distinct, to_bits
@@ -33,6 +34,7 @@ class Growth:
     score: Fitness = output_count
     symmetric: bool = False
     seed: int = 1
+    goal: Goal | str = "sort"
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def grow(prefixes: Sequence[Network], growth: Growth) -> list[Network]:
     This is a heuristic: what it drops may have been completable, so it supports no proof.
     """
     rng = random.Random(growth.seed)
-    beam = [_Candidate(prefix, frozenset(), outputs(prefix), 0) for prefix in prefixes]
+    beam = [_Candidate(prefix, frozenset(), outputs(prefix, growth.goal), 0) for prefix in prefixes]
     finished: list[_Candidate] = []
     # Only layers with equally many comparators compete, or moves that add two would always win.
     options: defaultdict[int, list[tuple[float, float, _Candidate, _Move]]] = defaultdict(list)

@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from hybrid.runner import RunInterrupted, run_experiment
     from hybrid.search.optimising import optimise
     from hybrid.search.shrinking import shrink
+    from hybrid.settling import settle
     from hybrid.storage.result import Result, read_result
+    from hybrid.storage.settlement import Settlement
     from hybrid.tuning.sweep import run_sweep
     from networks.errors import StorageError
 
@@ -20,6 +22,7 @@ __all__ = [
     "Experiment",
     "Result",
     "RunInterrupted",
+    "Settlement",
     "StorageError",
     "check_run",
     "load_experiment",
@@ -28,6 +31,7 @@ __all__ = [
     "run_experiment",
     "run_status",
     "run_sweep",
+    "settle",
     "shrink",
     "write_report",
 ]
@@ -41,6 +45,8 @@ _NAMES = {
     "hybrid.runner": ["RunInterrupted", "run_experiment"],
     "hybrid.search.optimising": ["optimise"],
     "hybrid.search.shrinking": ["shrink"],
+    "hybrid.settling": ["settle"],
+    "hybrid.storage.settlement": ["Settlement"],
     "hybrid.storage.result": ["Result", "read_result"],
     "hybrid.tuning.sweep": ["run_sweep"],
     "networks.errors": ["StorageError"],

@@ -55,6 +55,17 @@ def run_experiment(
         return run.finish(time.process_time() - started)
 
 
+async def run_on(scheduler: Scheduler, experiment: Experiment, folder: Path) -> Result:
+    """A run that shares its workers with others."""
+    with claim(folder, experiment) as store:
+        run = Run(experiment, store)
+        try:
+            await run.execute(scheduler)
+        finally:
+            result = run.finish()
+    return result
+
+
 class Run:
     """One experiment in its claimed folder."""
 

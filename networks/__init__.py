@@ -1,17 +1,20 @@
 """Comparator networks: what they are, what they put out, and how they are written down."""
 
+from networks.classics import batcher
 from networks.errors import InputError
 from networks.formats.drawing import draw
 from networks.formats.reading import parse_network, read_network, read_networks
 from networks.formats.writing import format_network
+from networks.goals import Goal
 from networks.network import Network
 from networks.output_sets import count_outputs, outputs, without_redundant
-from networks.prefixes import batcher, first_layer, green_filter, stack
+from networks.prefixes import first_layer, green_filter, stack
 from networks.two_layer import two_layer_prefixes
 from networks.vectors import window_sizes
 from networks.verification import Verification, verify
 
 __all__ = [
+    "Goal",
     "InputError",
     "Network",
     "Verification",

@@ -1,6 +1,6 @@
 """Published depths and sizes: what results are compared with, and what `find` aims at.
 
-No verdict rests on these figures. Sizes are from Bert Dobbelaere's SorterHunter list (February
+No verdict rests on these figures. Sizes are from Bert Dobbelaere's SorterHunter lists (February
 2026), and lower bounds from Ehlers and Müller, "New Bounds on Optimal Sorting Networks".
 """
 
@@ -8,7 +8,10 @@ import csv
 from functools import cache
 from pathlib import Path
 
+from networks.classics import by_merging
+from networks.goals import Goal
 from networks.network import Network
+from networks.operations import count_operations
 from networks.words import counted
 
 LIST_NAME = "Dobbelaere's SorterHunter list of February 2026"
@@ -17,45 +20,60 @@ _PROVEN_OPTIMAL_UP_TO = 17
 
 
 @cache
-def _sizes(channels: int) -> dict[int, int]:
-    """The fewest comparators at each listed depth."""
+def listed(goal: Goal) -> dict[int, int]:
+    """The fewest comparators at each listed depth. Only sorting and medians have lists."""
     rows = csv.reader(Path(__file__).with_suffix(".csv").read_text().splitlines()[1:])
-    return {int(depth): int(size) for _, n, depth, size in rows if int(n) == channels}
+    return {
+        int(depth): int(size)
+        for name, channels, depth, size in rows
+        if int(channels) == goal.channels and Goal.parse(name, goal.channels) == goal
+    }
 
 
-def best_depth(channels: int) -> int:
-    """The smallest depth of any published network."""
-    return min(_sizes(channels))
+def best_depth(channels: int, goal: Goal | str = "sort") -> int:
+    """The least listed depth for the goal, or else for sorting, which meets every goal."""
+    return min(listed(Goal.parse(goal, channels)) or listed(Goal.parse("sort", channels)))
+
+
+def known_depth(goal: Goal) -> int:
+    """The least depth that a list or a classic construction reaches."""
+    return min(best_depth(goal.channels, goal), by_merging(goal).depth)
 
 
 def lower_bound(channels: int) -> int:
-    """The published lower bound on depth."""
+    """The published lower bound on the depth of sorting."""
     return best_depth(min(channels, _PROVEN_OPTIMAL_UP_TO))
 
 
-def best_size(channels: int, depth: int) -> int | None:
-    """The fewest comparators of any published network with at most this depth."""
-    return min((size for d, size in _sizes(channels).items() if d <= depth), default=None)
+def is_ruled_out(goal: Goal, depth: int) -> bool:
+    """Whether the literature says that no network exists."""
+    return goal.is_plain and depth < lower_bound(goal.channels)
 
 
-def is_record(network: Network) -> bool:
-    """Whether a sorting network is shallower than all published, or smaller at its depth."""
-    size = best_size(network.channels, _true_depth(network))
-    return size is None or network.size < size
+def best_size(channels: int, depth: int, goal: Goal | str = "sort") -> int | None:
+    """The fewest comparators of any listed network with at most this depth."""
+    sizes = listed(Goal.parse(goal, channels)).items()
+    return min((size for d, size in sizes if d <= depth), default=None)
 
 
-def comparison(network: Network) -> str:
-    """One sentence on how a sorting network stands against the published ones."""
-    shallowest = best_depth(network.channels)
-    depth = max(_true_depth(network), shallowest)
-    known = (
-        f"best known: depth {shallowest}; "
-        f"{counted(best_size(network.channels, depth) or 0, 'comparator')} at depth {depth}"
+def is_record(network: Network, goal: Goal | str = "sort") -> bool:
+    """Whether a network for the goal is shallower than all listed, or smaller at its depth."""
+    size = best_size(network.channels, network.packed().depth, goal)
+    return bool(listed(Goal.parse(goal, network.channels))) and (
+        size is None or network.size < size
     )
-    if is_record(network):
-        return f"beats {LIST_NAME}; look for newer claims before you call it new ({known})"
-    return known
 
 
-def _true_depth(network: Network) -> int:
-    return Network.from_comparators(network.channels, network.comparators).depth
+def comparison(network: Network, goal: Goal | str = "sort") -> str:
+    """One sentence on how a network for the goal stands against the published ones."""
+    goal = Goal.parse(goal, network.channels)
+    operations = counted(count_operations(network, goal), "min or max operation")
+    if not listed(goal):
+        return f"{operations}; no list has this goal"
+    shallowest = min(listed(goal))
+    depth = max(network.packed().depth, shallowest)
+    size = counted(best_size(network.channels, depth, goal) or 0, "comparator")
+    known = f"best known: depth {shallowest}; {size} at depth {depth}"
+    if is_record(network, goal):
+        known = f"beats {LIST_NAME}; look for newer claims before you call it new ({known})"
+    return known if goal.sorts else f"{operations}; {known}"

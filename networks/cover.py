@@ -14,15 +14,24 @@ from networks.two_layer import two_layer_prefixes
 
 _Layer = Sequence[Comparator]
 _Shape = tuple[tuple[int, ...], ...]
-Embedded = dict[Network, dict[Network, Embedding]]
+_Sides = tuple[int, bool] | None
+Embedded = dict[Network, dict[tuple[Network, _Sides], Embedding]]
 
 
-def embedded_classes(classes: Sequence[Network], channels: int) -> Embedded:
-    """For each class, those on ``channels`` channels that embed in it."""
+def embedded_classes(classes: Sequence[Network], channels: int, sided: bool = False) -> Embedded:
+    """For each class, those on ``channels`` channels that embed in it.
+
+    With ``sided``, once for each number of pinned ones and each way up, which move a goal's cuts.
+    """
+
+    def sides(embedding: Embedding) -> _Sides:
+        return (embedding.ones.bit_count(), embedding.inverted) if sided else None
+
     if classes[0].channels == channels:
-        return {prefix: {prefix: Embedding(tuple(range(channels)))} for prefix in classes}
+        same = Embedding(tuple(range(channels)))
+        return {prefix: {(prefix, sides(same)): same} for prefix in classes}
     smaller = two_layer_prefixes(classes[0].channels - 1)
-    below = embedded_classes(smaller, channels)
+    below = embedded_classes(smaller, channels, sided)
     by_shape = {}
     for prefix, inverted in product(smaller, (True, False)):
         layers = [[pair[::-1] if inverted else pair for pair in layer] for layer in prefix.layers]
@@ -32,15 +41,15 @@ def embedded_classes(classes: Sequence[Network], channels: int) -> Embedded:
     for large in classes:
         seen = set()
         for shape, places, ones in _one_channel_fewer(large):
-            if shape in seen or shape not in by_shape:
+            if (key := (shape, sided and ones > 0)) in seen or shape not in by_shape:
                 continue
-            seen.add(shape)
+            seen.add(key)
             middle, order, inverted = by_shape[shape]
             moves = sorted(zip(order, places, strict=True))
             step = Embedding(tuple(place for _, place in moves), ones, inverted)
-            for small, inner in below[middle].items():
-                if small not in result[large]:
-                    result[large][small] = step.after(inner)
+            for (small, _), inner in below[middle].items():
+                if sided or (small, None) not in result[large]:
+                    result[large].setdefault((small, sides(whole := step.after(inner))), whole)
     return result
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from networks.goals import Goal
 from networks.network import Network
 from networks.output_sets import outputs
 from networks.vectors import Vectors, all_ones, move_bits
@@ -35,6 +36,14 @@ class Embedding:
         ones = sum(1 << self.places[c] for c in pinned if inner.ones >> c & 1 != self.inverted)
         places = tuple(self.places[c] for c in inner.places)
         return Embedding(places, self.ones | ones, self.inverted != inner.inverted)
+
+    def smaller_goal(self, goal: Goal) -> Goal:
+        """What those layers achieve on the small prefix, if they meet a goal on the large one."""
+        if goal.runs:
+            raise ValueError("presorted runs allow no reuse")
+        high = self.ones.bit_count()
+        smaller = goal.pinned(goal.channels - len(self.places) - high, high)
+        return smaller.reflected() if self.inverted else smaller
 
     def holds(self, small: Network, large: Network) -> bool:
         """Check the claim on the output sets themselves."""

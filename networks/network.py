@@ -84,6 +84,10 @@ class Network:
         """The first ``depth`` layers."""
         return Network(self.channels, self.layers[:depth])
 
+    def packed(self) -> "Network":
+        """The same comparators, each in the earliest layer that it can have."""
+        return Network.from_comparators(self.channels, self.comparators)
+
     def reflected(self) -> "Network":
         """The network upside down. It sorts exactly when this one does."""
         return Network(

@@ -1,11 +1,16 @@
-"""Output sets, built comparator by comparator and component by component."""
+"""Output sets, built comparator by comparator and component by component.
+
+A cut at ``c`` concerns only the inputs with ``c`` zeros, which must come out sorted. So a goal
+filters an output set by weight, and the rest of a network has to sort what is left.
+"""
 
 from collections.abc import Iterator
-from math import prod
+from functools import reduce
 
 import numpy as np
 
 from networks.errors import InputError
+from networks.goals import Goal
 from networks.network import Comparator, Network
 from networks.vectors import Vectors, apply_comparators, distinct, swaps
 
@@ -25,30 +30,52 @@ class TooManyOutputsError(InputError):
 class _Components:
     """The output sets of the groups of channels that comparators have connected so far."""
 
-    def __init__(self, channels: int) -> None:
-        self.group = list(range(channels))
-        self.sets = {c: np.array([0, 1 << c], dtype=np.uint64) for c in range(channels)}
+    def __init__(self, network: Network, goal: Goal | str) -> None:
+        self.network, self.goal = network, Goal.parse(goal, network.channels)
+        self.group = list(range(network.channels))
+        self.sets = {c: np.array([0, 1 << c], dtype=np.uint64) for c in self.group}
+        for run in self.goal.runs:
+            for channel in run:
+                self.group[channel] = run[0]
+                del self.sets[channel]
+            sorted_vectors = [sum(1 << c for c in run[k:]) for k in range(len(run) + 1)]
+            self.sets[run[0]] = np.array(sorted_vectors, dtype=np.uint64)
 
     def cost(self, comparator: Comparator) -> int:
         """The size of the product that the comparator needs; 0 within a component."""
         a, b = (self.group[c] for c in comparator)
         return 0 if a == b else len(self.sets[a]) * len(self.sets[b])
 
+    def weights(self, channels: int) -> list[int]:
+        """The numbers of ones on some channels that the others can make up to one of the goal's."""
+        total = self.goal.channels
+        ones = range(total + 1) if self.goal.sorts else [total - cut for cut in self.goal.cuts]
+        return [w for w in range(channels + 1) if any(0 <= k - w <= total - channels for k in ones)]
+
+    def join(self, a: int, b: int) -> int:
+        """Make two components one."""
+        self.group = [a if group == b else group for group in self.group]
+        weights = self.weights(self.group.count(a))
+        left, right = self.sets[a], self.sets.pop(b)
+        ones, more = np.bitwise_count(left), np.bitwise_count(right)
+        pairs = [(left[ones == w], right[np.isin(more + w, weights)]) for w in np.unique(ones)]
+        if (count := sum(len(x) * len(y) for x, y in pairs)) > MAX_OUTPUTS:
+            raise TooManyOutputsError(count)
+        self.sets[a] = np.concatenate([left[:0], *((x[:, None] | y).ravel() for x, y in pairs)])
+        return a
+
     def add(self, comparator: Comparator) -> bool:
         """Apply a comparator, and say whether it ever swaps."""
         a, b = (self.group[c] for c in comparator)
-        if a != b:
-            self.sets[a] = _product([self.sets[a], self.sets.pop(b)])
-            self.group = [a if group == b else group for group in self.group]
-        before = self.sets[a]
+        before = self.sets[a if a == b else self.join(a, b)]
         self.sets[a] = distinct(apply_comparators(before, [comparator]))
         return bool(swaps(before, comparator).any())
 
-    def run(self, network: Network) -> Iterator[tuple[int, Comparator]]:
-        """Apply a network, cheapest ready comparator first. Yields those that ever swap."""
+    def run(self) -> Iterator[tuple[int, Comparator]]:
+        """Apply the network, cheapest ready comparator first. Yields those that ever swap."""
         queues: list[list[tuple[int, Comparator]]] = [[] for _ in self.group]
-        for depth in reversed(range(network.depth)):
-            for pair in network.layers[depth]:
+        for depth in reversed(range(self.network.depth)):
+            for pair in self.network.layers[depth]:
                 for channel in pair:
                     queues[channel].append((depth, pair))
         while ready := [
@@ -62,50 +89,59 @@ class _Components:
             if self.add(pair):
                 yield depth, pair
 
+    def finished(self) -> "_Components":
+        """After the whole network."""
+        for _ in self.run():
+            pass
+        return self
 
-def _product(sets: list[Vectors]) -> Vectors:
-    if (count := prod(map(len, sets))) > MAX_OUTPUTS:
-        raise TooManyOutputsError(count)
-    result = sets[0]
-    for other in sets[1:]:
-        result = (result[:, None] | other).ravel()
-    return result
-
-
-def _factors(network: Network) -> list[Vectors]:
-    components = _Components(network.channels)
-    for _ in components.run(network):
-        pass
-    return list(components.sets.values())
+    def count(self) -> int:
+        """The size of the product of all sets."""
+        tallies = (np.bincount(np.bitwise_count(s), minlength=1) for s in self.sets.values())
+        by_weight = reduce(np.convolve, (tally.astype(object) for tally in tallies))
+        return int(sum(by_weight[w] for w in self.weights(len(self.group)) if w < len(by_weight)))
 
 
-def outputs(network: Network) -> Vectors:
-    """Every 0-1 vector that the network can put out, in ascending order.
+def outputs(network: Network, goal: Goal | str = "sort") -> Vectors:
+    """Every 0-1 vector that the network can put out and the goal concerns, in ascending order.
 
     >>> [f"{vector:02b}" for vector in outputs(Network(2, [[(0, 1)]]))]
     ['00', '10', '11']
     """
-    return np.sort(_product(_factors(network)))
+    components = _Components(network, goal).finished()
+    if (count := components.count()) > MAX_OUTPUTS:
+        raise TooManyOutputsError(count)
+    vectors = components.sets[reduce(components.join, list(components.sets))]
+    return np.sort(
+        vectors[np.isin(np.bitwise_count(vectors), components.weights(network.channels))]
+    )
 
 
-def count_outputs(network: Network) -> int:
+def count_outputs(network: Network, goal: Goal | str = "sort") -> int:
     """The size of the output set, without building the product of its components."""
-    return prod(map(len, _factors(network)))
+    return _Components(network, goal).finished().count()
 
 
-def without_redundant(network: Network, keep: int = 0) -> Network:
-    """Drop the comparators that never swap, except in the first ``keep`` layers."""
+def without_redundant(network: Network, keep: int = 0, goal: Goal | str = "sort") -> Network:
+    """Drop the comparators that never swap or come too late, except in the first ``keep`` layers.
+
+    One comes too late if it only orders two outputs that the goal takes in any order.
+    """
+    components = _Components(network, goal)
+    block, later = components.goal.block, set[int]()
     layers: list[list[Comparator]] = [[] for _ in network.layers]
-    for depth, pair in _Components(network.channels).run(network):
-        layers[depth].append(pair)
+    for depth, (i, j) in sorted(components.run(), reverse=True):
+        if block(i) != block(j) or later & {i, j}:
+            later |= {i, j}
+            layers[depth].append((i, j))
     return network.head(keep).then(layer for layer in layers[keep:] if layer)
 
 
 def removals(network: Network) -> list[Network]:
     """Every way to remove one channel, with the comparators that no longer swap dropped."""
     options = (
-        network.without_channel(channel, high=high)
+        network.without_channel(channel, high=side)
         for channel in range(network.channels)
-        for high in (True, False)
+        for side in (True, False)
     )
     return [without_redundant(option) for option in dict.fromkeys(options)]

@@ -1,6 +1,6 @@
-"""General constructions: first layers, Green filters, stacks, and Batcher's merges."""
+"""General constructions: first layers, Green filters and stacks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Literal
 
@@ -70,35 +70,3 @@ def stack(parts: Sequence[Network], *, nested: bool = False) -> Network:
         free = free[low:high]
     rows = zip_longest(*placed, fillvalue=[])
     return Network(channels, ([pair for layer in row for pair in layer] for row in rows))
-
-
-def merged(top: Network, bottom: Network) -> Network:
-    """Two sorting networks side by side, then Batcher's odd-even merge of their outputs."""
-    both = stack([top, bottom])
-    comparators: list[Comparator] = []
-    _merge(range(top.channels), range(top.channels, both.channels), comparators)
-    standard = untangle([both.comparators + comparators], range(both.channels))[0][0]
-    return Network.from_comparators(both.channels, standard)
-
-
-def _merge(a: Sequence[int], b: Sequence[int], comparators: list[Comparator]) -> list[int]:
-    """Append the merge of two sorted runs of channels; return the channels in sorted order."""
-    if not a or not b:
-        return [*a, *b]
-    if len(a) == len(b) == 1:
-        comparators.append((a[0], b[0]))
-        return [a[0], b[0]]
-    even, odd = (_merge(a[start::2], b[start::2], comparators) for start in (0, 1))
-    comparators += zip(odd, even[1:], strict=False)
-    return list(_interleaved(even, odd))
-
-
-def _interleaved(even: list[int], odd: list[int]) -> Iterator[int]:
-    return (c for pair in zip_longest(even, odd) for c in pair if c is not None)
-
-
-def batcher(channels: int) -> Network:
-    """Batcher's odd-even merge sort."""
-    if channels == 1:
-        return Network(1)
-    return merged(batcher(channels - channels // 2), batcher(channels // 2))

@@ -12,6 +12,7 @@ from functools import cache
 from itertools import product
 
 from networks.errors import InputError
+from networks.goals import Goal
 from networks.network import Comparator, Network
 
 MAX_TWO_LAYER_CHANNELS = 26
@@ -37,9 +38,16 @@ def two_layer_prefixes(channels: int, *, up_to_reflection: bool = True) -> list[
     return [_build(words, channels) for words in sorted(classes)]
 
 
-def complete_set(channels: int, depth: int) -> list[Network]:
-    """The two-layer classes, cut short if the depth is less than 2."""
-    return list(dict.fromkeys(prefix.head(depth) for prefix in two_layer_prefixes(channels)))
+def complete_set(goal: Goal, depth: int) -> list[Network]:
+    """Prefixes of which one starts a network for the goal, if there is any of this depth.
+
+    The classes treat all inputs alike, which presorted runs do not. A class stands for its
+    reflection only if the goal is its own. Below a depth of 2 the classes are cut short.
+    """
+    if goal.runs:
+        return [Network(goal.channels)]
+    classes = two_layer_prefixes(goal.channels, up_to_reflection=goal == goal.reflected())
+    return list(dict.fromkeys(prefix.head(depth) for prefix in classes))
 
 
 def _saturated(channels: int) -> Iterator[_Class]:

@@ -1,16 +1,18 @@
-"""Decide exactly whether a network sorts, by the 0-1 principle.
+"""Decide exactly whether a network meets a goal, by the 0-1 principle.
 
-This is the independent check on every search, so it uses nothing of ours but `Network`.
+This is the independent check on every search. It uses nothing of ours but `Network` and `Goal`.
 Comparators are applied to the value sets of connected channels while those sets stay small.
 All combinations of the sets then stream through the other comparators, 64 to a machine word.
 """
 
-from dataclasses import dataclass
-from math import prod
+from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
+from networks.goals import Goal
 from networks.network import Comparator, Network
 
 MAX_WORK = 1 << 42  # combinations times comparators: under a minute
@@ -24,7 +26,7 @@ _Words = NDArray[np.uint64]
 
 @dataclass(frozen=True)
 class Verification:
-    """``sorts`` is None if the network is too hard to decide within the limits."""
+    """``sorts`` says whether the goal is met. It is None if that is too hard to decide."""
 
     sorts: bool | None
     failing_input: tuple[int, ...] | None = None
@@ -43,6 +45,9 @@ class _Reachable:
             np.bitwise_or.outer(self.inputs, other.inputs).ravel(),
         )
 
+    def where(self, chosen: NDArray[np.bool_]) -> "_Reachable":
+        return _Reachable(self.values[chosen], self.inputs[chosen])
+
     def after(self, comparators: list[Comparator]) -> "_Reachable":
         values, inputs = self.values, self.inputs
         for count, (i, j) in enumerate(comparators, 1):
@@ -57,23 +62,42 @@ class _Reachable:
 _NOTHING = _Reachable(np.zeros(1, np.uint64), np.zeros(1, np.uint64))
 
 
-def verify(network: Network) -> Verification:
+def verify(network: Network, goal: Goal | str = "sort") -> Verification:
     """Check all inputs. A network that fails comes with a 0-1 input that it fails on.
 
     >>> verify(Network(3, [[(0, 1)], [(1, 2)]]))
     Verification(sorts=False, failing_input=(1, 1, 0))
+    >>> verify(Network(3, [[(0, 1)], [(1, 2)]]), "top:1").sorts
+    True
     """
-    channels = network.channels
-    if _neighbours_sort(network):
+    goal = Goal.parse(goal, network.channels)
+    if not goal.cuts or _neighbours_sort(network):
         return Verification(True)
-    sets, rest = _reduce(network)
-    sides = _two_sides(sets, len(rest) + channels)
-    failing = _stream(channels, network.comparators, _random_inputs(channels), _NOTHING)
-    if failing is None and sides is not None:
-        failing = _stream(channels, rest, *sides)
-    if failing is not None:
-        return Verification(False, tuple(failing >> c & 1 for c in range(channels)))
-    return Verification(None if sides is None else True)
+    failing = _stream(goal, network.comparators, _random_inputs(goal), _NOTHING)
+    if failing is None:
+        sets, rest = _reduce(network, goal)
+        if (sides := _two_sides(sets)) is None:
+            return Verification(None)
+        pairs = [sides] if goal.sorts else _by_weight(goal, *sides)
+        work = sum(len(across.values) * len(down.values) for across, down in pairs)
+        if work * (len(rest) + goal.channels) > MAX_WORK:
+            return Verification(None)
+        failures = (_stream(goal, rest, *pair) for pair in pairs)
+        failing = next((vector for vector in failures if vector is not None), None)
+    if failing is None:
+        return Verification(True)
+    return Verification(False, tuple(failing >> c & 1 for c in range(goal.channels)))
+
+
+def achieved(network: Network, goal: Goal) -> Goal | None:
+    """All the cuts that the network makes on the goal's inputs, or None if that is too hard."""
+    cuts = set(range(1, network.channels))
+    while True:
+        candidate = replace(Goal.of_cuts(network.channels, cuts), runs=goal.runs)
+        if (verification := verify(network, candidate)).failing_input is None:
+            return candidate if verification.sorts else None
+        output = network.apply(verification.failing_input)
+        cuts = {cut for cut in cuts if max(output[:cut]) <= min(output[cut:])}
 
 
 def _neighbours_sort(network: Network) -> bool:
@@ -90,10 +114,13 @@ def _neighbours_sort(network: Network) -> bool:
     return values == sorted(values)
 
 
-def _reduce(network: Network) -> tuple[list[_Reachable], list[Comparator]]:
+def _reduce(network: Network, goal: Goal) -> tuple[list[_Reachable], list[Comparator]]:
     """Merge sets, smallest product first. Returns them and the comparators not yet applied."""
-    bits = (np.array([0, 1 << c], dtype=np.uint64) for c in range(network.channels))
-    owner = [_Reachable(vectors, vectors) for vectors in bits]
+    owner: list[_Reachable] = [_NOTHING] * network.channels
+    for run in [*((c,) for c in range(network.channels)), *goal.runs]:
+        vectors = _sorted_vectors(run)
+        held = _Reachable(vectors, vectors)
+        owner = [held if c in run else other for c, other in enumerate(owner)]
     rest = network.comparators
     while rest:
         cost, i, j = min(
@@ -135,10 +162,12 @@ def _split(
     return inside, outside
 
 
-def _two_sides(sets: list[_Reachable], steps: int) -> tuple[_Reachable, _Reachable] | None:
-    """Multiply the sets out into two, the larger first, unless that passes the limits."""
-    if steps * prod(len(held.values) for held in sets) > MAX_WORK:
-        return None
+def _sorted_vectors(run: tuple[int, ...]) -> _Words:
+    return np.array([0, *accumulate(1 << c for c in reversed(run))], dtype=np.uint64)
+
+
+def _two_sides(sets: list[_Reachable]) -> tuple[_Reachable, _Reachable] | None:
+    """Multiply the sets out into two, the larger first, unless one passes the limit."""
     large = small = _NOTHING
     for held in sorted(sets, key=lambda held: -len(held.values)):
         if len(small.values) * len(held.values) > _MAX_SIDE:
@@ -147,21 +176,36 @@ def _two_sides(sets: list[_Reachable], steps: int) -> tuple[_Reachable, _Reachab
     return large, small
 
 
-def _random_inputs(channels: int) -> _Reachable:
+def _by_weight(
+    goal: Goal, one: _Reachable, other: _Reachable
+) -> list[tuple[_Reachable, _Reachable]]:
+    """The combinations with as many zeros as some cut asks for. No others can fail alone."""
+    ones, more = np.bitwise_count(one.values), np.bitwise_count(other.values)
+    totals = [goal.channels - cut for cut in goal.cuts]
+    pairs = [
+        (one.where(np.isin(ones + w, totals)), other.where(more == w)) for w in np.unique(more)
+    ]
+    return [pair for pair in pairs if len(pair[0].values)]
+
+
+def _random_inputs(goal: Goal) -> _Reachable:
     """Inputs of every density, which expose most faults even in a network too hard to decide."""
     rng = np.random.default_rng(0)
-    count = min(_RANDOM_INPUTS, 4 << channels)
+    count = min(_RANDOM_INPUTS, 4 << goal.channels)
     density = rng.random(count)
     inputs = np.zeros(count, np.uint64)
-    for channel in range(channels):
+    for channel in range(goal.channels):
         inputs[rng.random(count) < density] |= np.uint64(1 << channel)
+    for vectors in map(_sorted_vectors, goal.runs):
+        inputs = inputs & ~vectors[-1] | vectors[np.bitwise_count(inputs & vectors[-1])]
     return _Reachable(inputs, inputs)
 
 
 def _stream(
-    channels: int, comparators: list[Comparator], across: _Reachable, down: _Reachable
+    goal: Goal, comparators: list[Comparator], across: _Reachable, down: _Reachable
 ) -> int | None:
-    """An input behind a combination of the two sets that stays unsorted, if there is one."""
+    """An input behind a combination of the two sets that ends with a one below a cut's zero."""
+    channels, ends = goal.channels, [0, *goal.cuts, goal.channels]
     padded = np.resize(across.values, -(-len(across.values) // 64) * 64)
     sliced = [
         np.packbits(padded & np.uint64(1 << c) != 0, bitorder="little").view("<u8")
@@ -173,8 +217,9 @@ def _stream(
         wires = [sliced[c] | -(rows >> np.uint64(c) & np.uint64(1)) for c in range(channels)]
         for i, j in comparators:
             wires[i], wires[j] = wires[i] & wires[j], wires[i] | wires[j]
-        for c in range(channels - 1):
-            if (unsorted := wires[c] & ~wires[c + 1]).any():
+        for start_of_block, cut, end in zip(ends, goal.cuts, ends[2:], strict=False):
+            highest = reduce(np.bitwise_or, wires[start_of_block:cut])
+            if (unsorted := highest & ~reduce(np.bitwise_and, wires[cut:end])).any():
                 row, word = np.argwhere(unsorted)[0]
                 column = 64 * word + int(unsorted[row, word]).bit_length() - 1
                 return int(across.inputs[column % len(across.inputs)] | down.inputs[start + row])

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import dratify
 
-from networks.output_sets import outputs
 from sat.encoding import EncodingName
 from sat.formulas import formula_text
 from sat.problem import Problem
@@ -59,7 +58,7 @@ class Certificate:
 
     def rebuilt_formula(self, problem: Problem) -> str:
         """The formula that the problem and the inputs yield. ValueError if it is not this one's."""
-        if strangers := set(self.inputs).difference(outputs(problem.prefix).tolist()):
+        if strangers := set(self.inputs).difference(problem.outputs().tolist()):
             raise ValueError(f"the input {min(strangers)} is not an output of the prefix")
         formula = formula_text(problem, self.encoding, self.inputs)
         if _unpacked(self.formula, len(formula) + 1, "formula") != formula.encode():

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from networks.errors import InputError
-from networks.output_sets import outputs
 from sat.cnf import dimacs
 from sat.encoding import BZEncoding, EncodingName, PaperEncoding
 from sat.inputs import ranked_inputs
@@ -33,7 +32,7 @@ def exact_encoding(problem: Problem, name: EncodingName) -> EncodingName:
 
 def formula_text(problem: Problem, name: EncodingName, inputs: Iterable[int]) -> str:
     """DIMACS for "the suffix sorts these inputs", with the comparator variables in comments."""
-    encoding = ENCODINGS[name](problem, outputs(problem.prefix))
+    encoding = ENCODINGS[name](problem, problem.outputs())
     for vector in inputs:
         encoding.sorts(vector)
     legend = "".join(
@@ -56,7 +55,7 @@ def to_dimacs(problem: Problem, encoding: EncodingName = "tuned", inputs: int | 
     if encoding not in ENCODINGS:
         raise InputError(f"unknown encoding {encoding!r}: choose from {', '.join(ENCODINGS)}")
     encoding = exact_encoding(problem, encoding)
-    vectors = ranked_inputs(problem, outputs(problem.prefix), encoding, seed=1)[:inputs]
+    vectors = ranked_inputs(problem, problem.outputs(), encoding, seed=1)[:inputs]
     if len(vectors) > MAX_EXPORTED_INPUTS:
         raise InputError(
             f"a formula with {len(vectors):,} inputs is over the limit of "

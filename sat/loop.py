@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 
 from networks.network import Network
-from networks.output_sets import outputs
 from networks.vectors import apply_comparators, window_sizes
 from sat.certificate import Certificate
 from sat.formulas import ENCODINGS, exact_encoding
@@ -82,7 +81,7 @@ def complete_part(
 ) -> Outcome:
     """`complete` for a part of a split: its refutation counts only with those of all others."""
     channels = problem.prefix.channels
-    vectors = outputs(problem.prefix)
+    vectors = problem.outputs()
     encoding = ENCODINGS[settings.encoding](problem, vectors)
     candidates = ranked_inputs(problem, vectors, settings.encoding, seed)
     initial = settings.initial_inputs

@@ -1,9 +1,13 @@
 """The question that a formula asks."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from networks.errors import InputError
+from networks.goals import Goal
 from networks.network import Network
+from networks.output_sets import outputs
+from networks.vectors import Vectors
 from networks.words import counted
 
 # Free layer (from 0), the comparator's two channels, and whether it is there.
@@ -16,9 +20,9 @@ def cube_name(cube: Cube) -> str:
     return "".join(str(int(present)) for *_, present in cube)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Problem:
-    """Can ``prefix`` be completed to a sorting network of ``depth`` layers in all?
+    """Can ``prefix`` be completed to a network for ``goal`` of ``depth`` layers in all?
 
     ``symmetric`` admits only suffixes that equal their reflection, and ``cube`` only those that
     agree with its decisions.
@@ -26,10 +30,22 @@ class Problem:
 
     prefix: Network
     depth: int
-    symmetric: bool = False
-    cube: Cube = ()
+    symmetric: bool
+    cube: Cube
+    goal: Goal
 
-    def __post_init__(self) -> None:
+    def __init__(
+        self,
+        prefix: Network,
+        depth: int,
+        symmetric: bool = False,
+        cube: Cube = (),
+        goal: Goal | str = "sort",
+    ) -> None:
+        goal = Goal.parse(goal, prefix.channels)
+        # A symmetric network that makes a cut makes its mirror image too.
+        goal = goal.symmetrised() if symmetric else goal
+        vars(self).update(prefix=prefix, depth=depth, symmetric=symmetric, cube=cube, goal=goal)
         if self.prefix.depth > self.depth:
             raise InputError(
                 f"the prefix has {counted(self.prefix.depth, 'layer')}, "
@@ -48,3 +64,12 @@ class Problem:
     def free_layers(self) -> int:
         """The layers to be found. Odd-even transposition sorts anything in one a channel."""
         return min(self.depth - self.prefix.depth, self.prefix.channels)
+
+    def outputs(self) -> Vectors:
+        """What the suffix has to sort."""
+        return outputs(self.prefix, self.goal)
+
+    def permuted(self, permutation: Sequence[int]) -> tuple["Problem", list[int]]:
+        """The equivalent problem in another labelling, and where each output has moved."""
+        prefix, places = self.prefix.permuted(permutation)
+        return replace(self, prefix=prefix, goal=self.goal.permuted(permutation)), places

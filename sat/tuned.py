@@ -5,8 +5,13 @@ one does in which every comparator swaps for some output of the prefix. Each res
 is a property of all such suffixes, which is why they can be combined. (Under symmetry, a
 comparator and its mirror image are redundant together.) The last-layer rules are from Codish,
 Cruz-Filipe, Ehlers, Müller and Schneider-Kamp, "Sorting Networks: to the End and Back Again".
+
+They follow from one fact: a comparator that ever swaps holds two values adjacent in rank, for
+some input. Those must end in the same block or in neighbouring ones. So the rules are stated in
+cuts crossed, which makes them hold for every goal; in sorting, each channel is a block.
 """
 
+from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
 from networks.network import Comparator
@@ -15,7 +20,7 @@ from sat.cnf import FALSE, TRUE
 from sat.encoding import PaperEncoding, Values
 from sat.problem import Problem
 
-# By the number of layers that follow: the widest comparator, and how far a value can yet move.
+# By the number of layers that follow: the most cuts that a comparator crosses, and a value.
 # Two layers move it 3, not 4: after a comparator of span 3 the last layer leads back inwards.
 _MAX_SPAN = {0: 1, 1: 3}
 _MAX_TRAVEL = {0: 0, 1: 1, 2: 3}
@@ -25,13 +30,18 @@ class TunedEncoding(PaperEncoding):
     """Adds the last-layer rules, their constants, and a first layer that inputs share."""
 
     def __init__(self, problem: Problem, outputs: Vectors) -> None:
+        self.block = [problem.goal.block(c) for c in range(problem.prefix.channels)]
         super().__init__(problem, outputs)
         self._no_repeats()
         self._last_layer_finishes()
 
     def _allowed(self, layer: int, pair: Comparator) -> bool:
-        """A wide comparator near the end never swaps; in the first layer we can simply look."""
-        if pair[1] - pair[0] > _MAX_SPAN.get(self.depth - 1 - layer, self.channels):
+        """A wide comparator near the end never swaps; in the first layer we can simply look.
+
+        One in the last layer that crosses no cut changes nothing that the goal asks for.
+        """
+        span, following = self.block[pair[1]] - self.block[pair[0]], self.depth - 1 - layer
+        if span > _MAX_SPAN.get(following, self.channels) or span == following == 0:
             return False
         return layer > 0 or bool(swaps(self.outputs, pair).any())
 
@@ -49,24 +59,32 @@ class TunedEncoding(PaperEncoding):
         if self.depth < 2:
             return
         for (i, j), g in self.layers[-2].items():
-            top = self.comparator(self.depth - 1, i, i + 1)
-            bottom = self.comparator(self.depth - 1, j - 1, j)
-            if j - i == 2:
+            if (span := self.block[j] - self.block[i]) < 2:
+                continue
+            top = self.one_down(self.depth - 1, i, range(i + 1, self.channels))
+            bottom = self.one_up(self.depth - 1, j, range(j))
+            if span == 2:
                 self.formula.add(-g, top, bottom)
-            elif j - i == 3:
+            else:
                 self.formula.add(-g, top)
                 self.formula.add(-g, bottom)
 
     def _undecided(self, layer: int, inside: range, zeros: int) -> range:
         """A value too far from the border of zeros and ones to cross it is already right."""
+        near = self.near_border(layer, zeros)
+        return range(max(inside.start, near.start), min(inside.stop, near.stop))
+
+    def near_border(self, layer: int, zeros: int) -> range:
+        """The channels after a layer from which a value can still reach the border."""
         travel = _MAX_TRAVEL.get(self.depth - 1 - layer, self.channels)
-        return range(max(inside.start, zeros - travel), min(inside.stop, zeros + travel))
+        border = bisect_right(self.problem.goal.cuts, zeros)
+        return range(*(bisect_left(self.block, border + step) for step in (-travel, travel)))
 
     def _step(self, layer: int, before: Values, inside: range, zeros: int) -> Values:
         if layer == 0:
             return self._first_step(before, inside, zeros)
         after = super()._step(layer, before, inside, zeros)
-        if inside and layer == self.depth - 2:
+        if inside and layer == self.depth - 2 and len(self.near_border(layer, zeros)) == 2:
             self._one_pair_left(after[zeros - 1], after[zeros])
         return after
 

@@ -1,11 +1,11 @@
 """Slow and obvious versions of what the product computes, sharing no code with it."""
 
 from functools import cache
-from itertools import permutations
+from itertools import pairwise, permutations
 
 from hypothesis import strategies as st
 
-from networks import Network
+from networks import Goal, Network
 
 
 def step(vector, comparators):
@@ -23,6 +23,28 @@ def sorts(network):
     return len(all_outputs(network)) == network.channels + 1
 
 
+def relevant_outputs(network, goal):
+    """Those of the inputs with sorted runs and as many zeros as a cut asks for."""
+    inputs = (x for x in range(1 << goal.channels) if goal.channels - x.bit_count() in goal.cuts)
+    steps = [pair for run in goal.runs for pair in pairwise(run)]
+    return frozenset(step(x, network.comparators) for x in inputs if step(x, steps) == x)
+
+
+def meets(network, goal):
+    return len(relevant_outputs(network, goal)) == len(goal.cuts)
+
+
+def random_goal(rng, channels, symmetric=False):
+    """Of every kind, on presorted runs one time in three."""
+    k, cuts = rng.randint(1, channels), [rng.randrange(channels) or 1 for _ in range(3)]
+    names = ["sort", "median", f"top:{k}", f"bottom:{k}", f"sorted-top:{k}", f"sorted-bottom:{k}"]
+    names += [f"rank:{k - 1}", *[f"cuts:{','.join(map(str, cuts))}"] * (channels > 1)]
+    half = rng.randint(1, max(1, channels // 2))
+    runs = [half, channels - 2 * half, half] if symmetric else [k, rng.randint(0, channels - k)]
+    goal = Goal.parse(rng.choice(names), channels, [*filter(None, runs)] * (rng.random() < 1 / 3))
+    return goal.symmetrised() if symmetric else goal
+
+
 def matchings(channels):
     """Every layer on these channels, the empty one included."""
     if len(channels) < 2:
@@ -37,8 +59,8 @@ def matchings(channels):
 
 @cache
 def completable(vectors, channels, layers, symmetric=False):
-    if len(vectors) == channels + 1 or layers == 0:
-        return len(vectors) == channels + 1
+    if (done := len(vectors) == len({x.bit_count() for x in vectors})) or layers == 0:
+        return done
     return any(
         completable(frozenset(step(x, layer) for x in vectors), channels, layers - 1, symmetric)
         for layer in matchings(list(range(channels)))

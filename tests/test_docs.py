@@ -7,6 +7,7 @@ from typing import get_args
 
 import pytest
 import yaml
+from pydantic_core import to_jsonable_python
 
 from evo import GASettings
 from hybrid import Experiment
@@ -38,7 +39,7 @@ def test_every_key_is_documented_with_its_default():
                 "required" if field.is_required() else field.get_default(call_default_factory=True)
             )
             if key not in ("kind", "ga", "sat", "executor"):
-                expected[section + key] = getattr(default, "model_dump", lambda d=default: d)()
+                expected[section + key] = to_jsonable_python(default)
     tables = page("experiments.md").partition("## Keys")[2]
     rows = re.findall(
         r"^\| `([\w.-]+(?:` \| `\w+(?=` \| [`r]))?)` \| (required|`.*?`) \|(.*)",

@@ -25,7 +25,7 @@ FOUR = "4 channels, 5 comparators, depth 3"
         ("title-states-more-channels.txt", 2, "the heading and the comparators disagree"),
         ("bitonic-descending-sorts.txt", 0, "sorts as written"),
         ("reversed-comparator-does-not-sort.txt", 1, "does not sort as written"),
-        ("median-of-five.txt", 1, "does not sort"),
+        ("median-of-five.txt", 1, "selects the median of 5 channels: --goal median"),
     ],
 )
 def test_verify(sortnet, name, code, said):
@@ -61,3 +61,7 @@ def test_the_false_proof_is_rejected(sortnet):
     done = sortnet("check", INPUTS / "false-proof")
     assert done.returncode == 1
     assert "proof.drat.gz: the proof fails" in done.stdout
+
+
+def test_a_median_passes_as_one(sortnet):
+    assert sortnet("verify", INPUTS / "median-of-five.txt", "--goal", "median").returncode == 0

@@ -14,6 +14,7 @@ from hybrid.cli.shared import BAD_INPUT, UNKNOWN, say
 _COMMANDS: list[Callable[..., None]] = [
     run_commands.run,
     run_commands.find,
+    run_commands.settle,
     network_commands.optimise,
     network_commands.prefixes,
     run_commands.status,

@@ -13,16 +13,20 @@ from hybrid.cli.shared import (
     Channels,
     Division,
     FirstChannel,
+    GoalName,
     NetworkFile,
     Output,
     Overrides,
+    Presorted,
     Workers,
     emit,
+    goal_of,
     read,
     say,
 )
 
 if TYPE_CHECKING:
+    from networks import Goal
     from networks.formats.reading import Written
 
 _NOTATIONS = {"": "layers", ".txt": "layers", ".net": "layers", ".json": "json"}
@@ -48,8 +52,10 @@ def verify(
     channels: Channels = None,
     first_channel: FirstChannel = None,
     division: Division = None,
+    goal: GoalName = None,
+    presorted: Presorted = None,
 ) -> None:
-    """Decide exactly whether a network sorts, or each of a list.
+    """Decide exactly whether a network sorts or meets another goal, or each of a list.
 
     Example: sortnet verify network.txt
     """
@@ -60,30 +66,41 @@ def verify(
     for number, written in enumerate(found, 1):
         if len(found) > 1:
             print(f"network {number} of {len(found)}, line {written.line}: ", end="")
-        codes.add(_print_verification(written))
+        target = goal_of(goal, presorted, written.untangled.channels)
+        codes.add(_print_verification(written, target))
     raise Exit(NO if NO in codes else max(codes))
 
 
-def _print_verification(written: "Written") -> int:
+def _print_verification(written: "Written", goal: "Goal") -> int:
     from networks.best_known import comparison
+    from networks.verification import achieved
     from networks.words import counted
 
-    network, verification = written.untangled, written.verified()
+    network, verification = written.untangled, written.verified(goal)
     shape = (
         f"{counted(network.channels, 'channel')}, {counted(network.size, 'comparator')}, "
         f"depth {network.depth}"
     )
     how = " as written" if written.first_reversed else ""
     if verification.sorts:
-        print(f"sorts{how}: {shape}\n{comparison(network)}")
+        print(f"{'sorts' if goal.is_plain else goal}{how}: {shape}\n{comparison(network, goal)}")
         return 0
     if (failing := verification.failing_input) is None:
         print(f"unknown: {shape}; too hard to decide within the limits")
         return UNKNOWN
-    print(f"does not sort{how}: {shape}")
+    print(f"does not {'sort' if goal.sorts else f'meet the goal {goal.name}'}{how}: {shape}")
     print("failing input (channel 0 first):", "".join(map(str, failing)))
     print("its output:", "".join(map(str, written.apply(failing))))
+    if written.in_order and (instead := achieved(network, goal)) and instead.cuts:
+        print(_achievement(instead))
     return NO
+
+
+def _achievement(goal: "Goal") -> str:
+    """A network that selects the median often makes a few more cuts by the way."""
+    median = goal.parse("median", goal.channels, goal.presorted)
+    also = f", and so {median}: --goal median" if goal != median and goal.implies(median) else ""
+    return f"but it {goal}: --goal {goal.name}{also}"
 
 
 def optimise(
@@ -96,6 +113,8 @@ def optimise(
     overrides: Overrides = None,
     seed: Annotated[int, Option(min=0, help="The GA's seed.")] = 1,
     out: Output = None,
+    goal: GoalName = None,
+    presorted: Presorted = None,
 ) -> None:
     """Relabel a prefix with the GA, and print the fittest.
 
@@ -111,20 +130,26 @@ def optimise(
     if other := next((key for key in keys if key.partition(".")[0] != "ga"), None):
         raise networks.InputError(f"--set {other}: only ga keys apply here")
     settings = validated(hybrid.Experiment, overridden({"channels": 1, "depth": 0}, keys)).ga
-    best, evolution = hybrid.optimise(prefix, settings, symmetric=symmetric, seed=seed)
+    target = goal_of(goal, presorted, prefix.channels)
+    best, evolution = hybrid.optimise(prefix, settings, symmetric=symmetric, seed=seed, goal=target)
+    for run in target.permuted(evolution.elite[0].permutation).runs:
+        say(f"a presorted run is now on channels {', '.join(map(str, run))}")
     say(f"{settings.fitness}: {evolution.initial_fitness:g} to {evolution.elite[0].fitness:g}")
     emit(networks.format_network(best, notation), out)
 
 
-def prefixes(channels: Annotated[int, Argument(help="The number of channels.")]) -> None:
+def prefixes(
+    channels: Annotated[int, Argument(min=1, max=64, help="The number of channels.")],
+    goal: GoalName = None,
+) -> None:
     """Print one representative of each class of two-layer prefixes, one a line.
 
     Example: sortnet prefixes 16
     """
     from networks.formats.writing import one_line
-    from networks.two_layer import two_layer_prefixes
+    from networks.two_layer import complete_set
 
-    print("\n".join(map(one_line, two_layer_prefixes(channels))))
+    print("\n".join(map(one_line, complete_set(goal_of(goal, None, channels), 2))))
 
 
 def shrink(
@@ -137,6 +162,8 @@ def shrink(
     workers: Workers = None,
     seed: Annotated[int, Option(min=0, help="The search's seed.")] = 1,
     out: Output = None,
+    goal: GoalName = None,
+    presorted: Presorted = None,
 ) -> None:
     """Use fewer comparators at the same depth. Ctrl-C keeps the best so far.
 
@@ -147,6 +174,7 @@ def shrink(
 
     notation = _by_ending(out, _NOTATIONS)
     found = [read(file, channels, first_channel, division)]
+    target = goal_of(goal, presorted, found[0].channels)
 
     def keep(network: networks.Network) -> None:
         found.append(network)
@@ -163,11 +191,12 @@ def shrink(
             seed=seed,
             on_better=keep,
             progress=True,
+            goal=target,
         )
     except KeyboardInterrupt:
         code = INTERRUPTED
     emit(networks.format_network(found[-1], notation), out)
-    say(f"{found[0].size} to {found[-1].size} comparators; {comparison(found[-1])}")
+    say(f"{found[0].size} to {found[-1].size} comparators; {comparison(found[-1], target)}")
     raise Exit(code)
 
 
@@ -191,6 +220,8 @@ def convert(
     depth: Annotated[int | None, Option(min=0, help="dimacs: the depth to complete to.")] = None,
     encoding: Annotated[str, Option(help="dimacs: tuned, paper or bz.")] = "tuned",
     inputs: Annotated[int | None, Option(min=0, help="dimacs: only the narrowest.")] = None,
+    goal: GoalName = None,
+    presorted: Presorted = None,
 ) -> None:
     """Write a network in another notation or as code, or a prefix's formula as DIMACS.
 
@@ -200,15 +231,17 @@ def convert(
 
     network = read(file, channels, first_channel, division, untangle)
     to = to or _by_ending(out, _CONVERSIONS)
+    target = goal_of(goal, presorted, network.channels)
     if to == "dimacs":
         import sat
 
         if depth is None:
             raise networks.InputError("dimacs needs --depth, the depth of the whole network")
-        emit(sat.to_dimacs(sat.Problem(network, depth), encoding, inputs), out)  # type: ignore[arg-type]
+        problem = sat.Problem(network, depth, goal=target)
+        emit(sat.to_dimacs(problem, encoding, inputs), out)  # type: ignore[arg-type]
         return
     text = networks.format_network(network, to, name=name)
-    if to in ("c", "python", "verilog") and not (sorts := networks.verify(network).sorts):
+    if to in ("c", "python", "verilog") and not (sorts := networks.verify(network, target).sorts):
         say(
             f"warning: this network {'is too hard to verify' if sorts is None else 'does not sort'}"
         )
@@ -226,6 +259,8 @@ def draw(
     channels: Channels = None,
     first_channel: FirstChannel = None,
     division: Division = None,
+    goal: GoalName = None,
+    presorted: Presorted = None,
 ) -> None:
     """Draw a Knuth diagram.
 
@@ -234,7 +269,8 @@ def draw(
     import networks
 
     network = read(file, channels, first_channel, division)
-    emit(networks.draw(network, to or _by_ending(out, _DRAWINGS), prefix=prefix), out)
+    target = goal_of(goal, presorted, network.channels)
+    emit(networks.draw(network, to or _by_ending(out, _DRAWINGS), prefix=prefix, goal=target), out)
 
 
 def _by_ending(path: Path | None, formats: dict[str, str]) -> str:

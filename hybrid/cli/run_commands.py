@@ -11,9 +11,12 @@ from hybrid.cli.shared import (
     NO,
     UNKNOWN,
     Folder,
+    GoalName,
     Overrides,
+    Presorted,
     RunFolder,
     Seed,
+    TimeLimit,
     Workers,
     say,
 )
@@ -21,6 +24,7 @@ from hybrid.cli.shared import (
 Source = Annotated[
     str, Argument(metavar="EXPERIMENT", help="A YAML file, or a bundled name such as n17.")
 ]
+Size = Annotated[int, Argument(min=1, max=64, help="The number of channels.")]
 
 
 def run(
@@ -29,35 +33,96 @@ def run(
     overrides: Overrides = None,
     workers: Workers = None,
     seed: Seed = None,
+    goal: GoalName = None,
+    presorted: Presorted = None,
 ) -> None:
     """Run or resume an experiment.
 
     Example: sortnet run n17 --set ga.population=200 --seed 3
     """
-    keys = _keys(overrides, workers=workers, seed=seed)
+    keys = _keys(overrides, workers=workers, seed=seed, goal=goal, presorted=presorted)
     _run(hybrid.load_experiment(experiment, keys), out, Path(experiment).stem.lstrip("-"))
 
 
 def find(
-    channels: Annotated[int, Argument(min=1, max=64, help="The number of channels.")],
-    depth: Annotated[int | None, Option(help="Default: the best known.")] = None,
-    time_limit: Annotated[float | None, Option(help="Seconds. Default: none.")] = None,
+    channels: Size,
+    depth: Annotated[
+        int | None, Option(help="Default: the least that a list or a construction has.")
+    ] = None,
+    time_limit: TimeLimit = None,
     shrink: Annotated[float | None, Option(help="Seconds to spend on fewer comparators.")] = None,
     out: RunFolder = None,
     overrides: Overrides = None,
     workers: Workers = None,
     seed: Seed = None,
+    goal: GoalName = None,
+    presorted: Presorted = None,
 ) -> None:
     """Find a network of some depth, or prove that there is none.
 
     Example: sortnet find 24 --depth 12
     """
     from hybrid.experiment.loading import overridden, validated
-    from networks.best_known import best_depth
+    from networks.best_known import known_depth
 
-    question = {"channels": channels, "depth": best_depth(channels) if depth is None else depth}
-    keys = _keys(overrides, workers=workers, seed=seed, time_limit=time_limit, shrink=shrink)
-    _run(validated(hybrid.Experiment, overridden(question, keys)), out, None)
+    keys = _keys(
+        overrides,
+        workers=workers,
+        seed=seed,
+        time_limit=time_limit,
+        shrink=shrink,
+        goal=goal,
+        presorted=presorted,
+    )
+    question = validated(hybrid.Experiment, overridden({"channels": channels, "depth": 0}, keys))
+    depth = known_depth(question.target) if depth is None else depth
+    _run(
+        validated(hybrid.Experiment, overridden({"channels": channels, "depth": depth}, keys)),
+        out,
+        None,
+    )
+
+
+def settle(
+    channels: Size,
+    goal: GoalName = None,
+    presorted: Presorted = None,
+    certify: Annotated[bool, Option("--certify", help="Keep proofs for `check`.")] = False,
+    time_limit: TimeLimit = None,
+    out: RunFolder = None,
+    overrides: Overrides = None,
+    workers: Workers = None,
+    seed: Seed = None,
+) -> None:
+    """Find the least depth: a network, and the proof that one layer fewer is impossible.
+
+    Example: sortnet settle 11 --goal top:4 --certify
+    """
+    from hybrid.experiment.loading import overridden, validated
+    from networks import format_network
+
+    keys = _keys(
+        overrides,
+        workers=workers,
+        seed=seed,
+        time_limit=time_limit,
+        goal=goal,
+        presorted=presorted,
+        certify=certify or None,
+    )
+    validated(hybrid.Experiment, overridden({"channels": channels, "depth": 0}, keys))
+    steps: list[hybrid.Settlement] = []
+    try:
+        document = overridden({"channels": channels}, keys)
+        hybrid.settle(out=out, progress=True, on_bounds=steps.append, **document)
+        code = 0 if steps[-1].settled else UNKNOWN
+    except KeyboardInterrupt:
+        code = INTERRUPTED
+    for bounds in steps[-1:]:
+        print(f"# {'settled' if bounds.settled else 'open'}: {bounds.summary()}")
+        print(format_network(bounds.network), end="")
+        say(f"saved in {bounds.folder}")
+    raise Exit(code)
 
 
 def status(folder: Folder) -> None:
@@ -137,7 +202,7 @@ def _run(experiment: "hybrid.Experiment", out: Path | None, name: str | None) ->
         result, code = interruption.result, INTERRUPTED
     # Comments before a network, so that the output can be piped into any other command.
     if result.network:
-        print(f"# found: {result.summary()}\n# {comparison(result.network)}")
+        print(f"# found: {result.summary()}\n# {comparison(result.network, result.target)}")
         print(format_network(result.network), end="")
     else:
         print(f"{result.verdict}: {result.summary()}")

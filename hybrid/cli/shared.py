@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 if TYPE_CHECKING:
-    from networks import Network
+    from networks import Goal, Network
 
 NO, BAD_INPUT, UNKNOWN, INTERRUPTED = 1, 2, 3, 130
 
@@ -35,6 +35,25 @@ Overrides = Annotated[
 ]
 Workers = Annotated[int | None, Option(help="Default: the cores that this process may use.")]
 Seed = Annotated[int | None, Option(min=0, help="Default: the experiment's, or 1.")]
+GoalName = Annotated[
+    str | None,
+    Option(
+        "--goal",
+        help="sort (default), median, top:K, bottom:K, sorted-top:K, sorted-bottom:K, rank:R or "
+        "cuts:A,B. The largest values end on the highest channels.",
+    ),
+]
+Presorted = Annotated[
+    str | None, Option(help="Lengths of runs that arrive sorted, from channel 0, as in 8,8.")
+]
+TimeLimit = Annotated[float | None, Option(help="Seconds. Default: none.")]
+
+
+def goal_of(name: str | None, presorted: str | None, channels: int) -> "Goal":
+    """What the two flags say."""
+    from networks.goals import Goal, run_lengths
+
+    return Goal.parse("sort" if name is None else name, channels, run_lengths(presorted or ""))
 
 
 def read(

@@ -4,7 +4,7 @@ Each kind's `build` returns its prefixes, the most promising first.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice, product
 from pathlib import Path
 from typing import Annotated, Literal
@@ -16,11 +16,12 @@ from hybrid.experiment.functions import UserFunction
 from networks.errors import InputError
 from networks.formats.reading import read_networks
 from networks.formats.sections import Division
+from networks.goals import Goal
 from networks.network import MAX_CHANNELS, Network
 from networks.output_sets import count_outputs, removals
 from networks.prefixes import first_layer, green_filter, stack
 from networks.settings import Channels, Integer, Settings
-from networks.two_layer import two_layer_prefixes
+from networks.two_layer import complete_set
 from networks.words import counted
 
 MAX_STACKS = 4096
@@ -35,6 +36,7 @@ class Context:
     functions: Mapping[str, UserFunction] = field(default_factory=dict)
     breadth: int = 1  # multiplies `width` and `keep`, after narrower searches were refuted
     report: Callable[[str], object] = str  # by default, to no one
+    goal: Goal | str = "sort"
 
 
 class FirstLayer(Settings):
@@ -103,8 +105,8 @@ class TwoLayer(Settings):
 
     kind: Literal["two-layer"] = "two-layer"
 
-    def build(self, channels: int, _: Context) -> list[Network]:
-        return two_layer_prefixes(channels)
+    def build(self, channels: int, context: Context) -> list[Network]:
+        return complete_set(replace(Goal.parse(context.goal, channels), runs=()), 2)
 
 
 class Part(Settings):
@@ -126,10 +128,11 @@ class Stack(Settings):
             raise InputError(f"the parts of the stack have {total} channels, not {channels}")
         nested = context.symmetric if self.nested is None else self.nested
         built: list[list[Network]] = []
+        sorting = replace(context, goal="sort")  # the goal is for the whole
         for number, part in enumerate(self.parts):
             twin = self.parts.index(part)
             built.append(
-                built[twin] if twin < number else part.prefix.build(part.channels, context)
+                built[twin] if twin < number else part.prefix.build(part.channels, sorting)
             )
         stacks = [stack(parts, nested=nested) for parts in islice(product(*built), MAX_STACKS)]
         return sorted(stacks, key=count_outputs)
@@ -151,6 +154,7 @@ class Grow(Settings):
             score=SCORES.get(self.score) or context.functions[self.score].load(),
             symmetric=context.symmetric,
             seed=context.seed,
+            goal=context.goal,
         )
         prefixes = self.base.build(channels, context)
         for _ in range(self.layers):
@@ -168,7 +172,7 @@ class Remove(Settings):
     keep: Integer = Field(default=8, ge=1, le=10_000)
 
     def build(self, channels: int, context: Context) -> list[Network]:
-        prefixes = self.base.build(channels + self.count, context)
+        prefixes = self.base.build(channels + self.count, replace(context, goal="sort"))
         for _ in range(self.count):
             smaller = dict.fromkeys(small for prefix in prefixes for small in removals(prefix))
             prefixes = sorted(smaller, key=count_outputs)[: self.keep * context.breadth]

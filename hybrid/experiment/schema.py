@@ -11,10 +11,12 @@ from evo.growth import SCORES
 from evo.settings import GASettings
 from hybrid.experiment.functions import UserFunction
 from hybrid.experiment.prefix_kinds import Prefix, growths, inlined
+from networks.goals import Goal, run_lengths
+from networks.network import MAX_CHANNELS
 from networks.settings import Channels, Depth, Integer, Real, Settings
 from sat.settings import SATSettings
 
-EXPERIMENT_FORMAT = 1
+EXPERIMENT_FORMAT = 2
 
 Seconds = Annotated[Real, Field(gt=0)]
 
@@ -76,13 +78,20 @@ class Experiment(Settings):
     ga: GASettings = GASettings()
     sat: SATSettings = SATSettings()
     executor: Annotated[LocalExecutor | DaskExecutor, Field(discriminator="kind")] = LocalExecutor()
+    goal: str = "sort"
+    presorted: tuple[Integer, ...] = Field(default=(), max_length=MAX_CHANNELS)
 
     @field_validator("format")
     @classmethod
     def _known_format(cls, value: int) -> int:
-        if value != EXPERIMENT_FORMAT:
-            raise ValueError(f"this release reads format {EXPERIMENT_FORMAT}, not {value}")
+        if not 1 <= value <= EXPERIMENT_FORMAT:
+            raise ValueError(f"this release reads formats 1 to {EXPERIMENT_FORMAT}, not {value}")
         return value
+
+    @field_validator("presorted", mode="before")
+    @classmethod
+    def _lengths(cls, value: object) -> object:
+        return run_lengths(str(value)) if type(value) in (str, int) else value
 
     @field_validator("executor", mode="before")
     @classmethod
@@ -98,7 +107,20 @@ class Experiment(Settings):
                 "symmetric needs an even number of channels, since the middle one could never "
                 f"be used: add from_channels: {self.searched_channels + 1}"
             )
+        if self.searched_goal.runs and self.from_channels:
+            raise ValueError("from_channels cannot be combined with presorted")
         return self
+
+    @property
+    def target(self) -> Goal:
+        """The goal, on the presorted inputs."""
+        return Goal.parse(self.goal, self.channels, self.presorted)
+
+    @property
+    def searched_goal(self) -> Goal:
+        """The goal of the search, before any channels are removed."""
+        goal = self.target if self.target.runs else self.target.widened(self.searched_channels)
+        return goal.symmetrised() if self.symmetric else goal
 
     @property
     def searched_channels(self) -> int:

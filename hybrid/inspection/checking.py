@@ -8,7 +8,7 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -19,10 +19,12 @@ from hybrid.storage.certificates import CERTIFICATE_FORMAT, CLAIM, FORMULA, PROO
 from hybrid.storage.files import DamagedError, read_stored, write_file
 from hybrid.storage.names import CERTIFICATES, NETWORK, RESULT
 from hybrid.storage.result import Result, read_result
+from hybrid.storage.settlement import SETTLEMENT, depth_folder, read_bounds
 from networks.embedding import Embedding
 from networks.errors import InputError
 from networks.formats.reading import read_network
 from networks.formats.writing import one_line
+from networks.goals import Goal
 from networks.network import Network
 from networks.two_layer import complete_set
 from networks.verification import verify
@@ -57,10 +59,9 @@ def check_run(folder: str | Path, checker: str | None = None) -> Check:
     """
     proof_checker = partial(_external_checker, _words(checker)) if checker else dratify_checker
     try:
-        result = read_result(Path(folder))
-        if result.network:
-            return Check(True, _check_network(result, result.network))
-        return Check(True, _check_refutations(result, proof_checker))
+        if (Path(folder) / SETTLEMENT).exists():
+            return Check(True, _check_bounds(Path(folder), proof_checker))
+        return Check(True, _check_result(read_result(folder), proof_checker))
     except (_RejectedError, DamagedError) as rejection:
         return Check(False, str(rejection))
 
@@ -74,15 +75,39 @@ def _blaming(path: Path) -> Iterator[None]:
         raise _RejectedError(f"{path}: {error}") from None
 
 
+def _check_bounds(folder: Path, checker: ProofChecker) -> str:
+    bounds = read_bounds(folder)
+    with _blaming(folder / SETTLEMENT):
+        goal = Goal.parse(bounds.goal, bounds.channels, bounds.presorted)
+        found = read_result(depth_folder(folder, bounds.found_in))
+        if found.target != goal or not found.network or found.network.depth != bounds.upper:
+            raise ValueError(f"{found.folder} has no network for the upper bound")
+        results = [found]
+        if bounds.lower:
+            results.append(proof := read_result(depth_folder(folder, bounds.lower - 1)))
+            if (proof.target, proof.depth + 1, proof.verdict) != (goal, bounds.lower, "impossible"):
+                raise ValueError(f"{proof.folder} does not claim the lower bound")
+    _check_network(replace(found, folder=folder, depth=bounds.upper), found.network)
+    return "; ".join(_check_result(result, checker) for result in results)
+
+
+def _check_result(result: Result, checker: ProofChecker) -> str:
+    if result.network:
+        return _check_network(result, result.network)
+    return _check_refutations(result, checker)
+
+
 def _check_network(result: Result, network: Network) -> str:
     copies = {result.folder / RESULT: network}
     if (path := result.folder / NETWORK).exists():
         with _blaming(result.folder):
             copies[path] = read_network(path, result.channels)
     for path, copy in copies.items():
-        if copy.depth > result.depth or not verify(copy).sorts:
-            raise _RejectedError(f"{path} has no sorting network of depth {result.depth}")
-    return f"the network sorts {network.channels} channels in {counted(network.depth, 'layer')}"
+        if copy.depth > result.depth or not verify(copy, result.target).sorts:
+            raise _RejectedError(
+                f"{path} has no network that {result.target} in depth {result.depth}"
+            )
+    return f"the network {result.target} in {counted(network.depth, 'layer')}"
 
 
 def _check_refutations(result: Result, checker: ProofChecker) -> str:
@@ -101,10 +126,10 @@ def _check_refutations(result: Result, checker: ProofChecker) -> str:
         how = " symmetrically" if result.symmetric else ""
         return (
             f"no given prefix on {channels} channels, of {len(needed)}, can be "
-            f"completed{how} to depth {result.depth}"
+            f"completed{how} to depth {result.depth}, so that it {needed[0].goal}"
         )
     return (
-        f"no network sorts {result.channels} channels in {counted(result.depth, 'layer')}: "
+        f"no network {result.target} in {counted(result.depth, 'layer')}: "
         f"the complete set of {counted(len(needed), 'class')} on {channels} channels is refuted"
     )
 
@@ -116,14 +141,22 @@ def _needed(result: Result) -> list[Problem]:
     channels, *others = {prefix.channels for prefix in result.prefixes}
     if others or (channels < result.channels and result.verdict == "refuted"):
         raise ValueError(f"the prefixes are not all on {result.channels} channels")
-    if result.verdict == "impossible":
+    goal = result.refuted_goal
+    if result.verdict == "refuted":
+        searched = result.target if goal.runs else result.target.widened(channels)
+        if goal != (searched.symmetrised() if result.symmetric else searched):
+            raise ValueError(f"prefix_goal is not what the goal {result.goal} asks of them")
+    else:
         if channels > result.channels:
             raise ValueError(f"a proof for {channels} channels says nothing of {result.channels}")
+        if not result.target.implies(goal):
+            raise ValueError(f"a network that {result.target} need not give one that {goal}")
         if result.symmetric:
             raise ValueError("a search among symmetric networks says nothing of the others")
-        if set(result.prefixes) != set(complete_set(channels, result.depth)):
+        if set(result.prefixes) != set(complete_set(goal, result.depth)):
             raise ValueError("the prefixes are not the complete set")
-    return [Problem(p, result.depth, result.symmetric) for p in dict.fromkeys(result.prefixes)]
+    prefixes = dict.fromkeys(result.prefixes)
+    return [Problem(prefix, result.depth, result.symmetric, goal=goal) for prefix in prefixes]
 
 
 def _refuted(paths: list[Path], checker: ProofChecker) -> set[Problem]:
@@ -135,13 +168,11 @@ def _refuted(paths: list[Path], checker: ProofChecker) -> set[Problem]:
         log.info("checking %s", path.parent)
         claim: Refutation | Reuse = read_stored(path, _Claim, CERTIFICATE_FORMAT)
         with _blaming(path):
-            prefix = Network(claim.channels, claim.prefix)
             if isinstance(claim, Reuse):
-                smaller = _check_reuse(claim, prefix)
-                implied.append((Problem(smaller, claim.depth), Problem(prefix, claim.depth)))
+                implied.append((_check_reuse(claim), claim.problem))
                 continue
-            part = _check_labelling(claim, prefix)
-            cubes[Problem(prefix, claim.depth, claim.symmetric), claim.permutation].add(claim.cube)
+            part = _check_labelling(claim)
+            cubes[claim.problem, claim.permutation].add(claim.cube)
             certificate = _read_evidence(claim, path.parent)
             formula = certificate.rebuilt_formula(part)
         with _blaming(path.with_name(PROOF)):
@@ -152,16 +183,16 @@ def _refuted(paths: list[Path], checker: ProofChecker) -> set[Problem]:
     return direct | {larger for smaller, larger in implied if smaller in direct}
 
 
-def _check_labelling(claim: Refutation, prefix: Network) -> Problem:
+def _check_labelling(claim: Refutation) -> Problem:
     """The problem that the formula must encode."""
-    permuted, _ = prefix.permuted(claim.permutation)
-    if permuted.layers != claim.permuted_prefix:
+    permuted, _ = claim.problem.permuted(claim.permutation)
+    if permuted.prefix.layers != claim.permuted_prefix:
         raise ValueError("the permuted prefix is not equivalent to its class")
     if claim.symmetric and list(claim.permutation) != [
         claim.channels - 1 - place for place in reversed(claim.permutation)
     ]:
         raise ValueError("the permutation does not keep the symmetry")
-    return Problem(permuted, claim.depth, claim.symmetric, claim.cube)
+    return replace(permuted, cube=claim.cube)
 
 
 def _read_evidence(claim: Refutation, place: Path) -> Certificate:
@@ -174,13 +205,14 @@ def _read_evidence(claim: Refutation, place: Path) -> Certificate:
     return Certificate(claim.encoding, claim.inputs, formula, proof)
 
 
-def _check_reuse(claim: Reuse, prefix: Network) -> Network:
-    smaller = Network(len(claim.places), claim.smaller_prefix)
+def _check_reuse(claim: Reuse) -> Problem:
+    """The smaller problem whose refutation would do."""
+    smaller, prefix = Network(len(claim.places), claim.smaller_prefix), claim.problem.prefix
     embedding = Embedding(claim.places, claim.ones, claim.inverted)
     # A deeper helper would have been refuted with fewer free layers than this prefix has.
     if smaller.depth > prefix.depth or not embedding.holds(smaller, prefix):
         raise ValueError("the smaller prefix does not embed in this one")
-    return smaller
+    return Problem(smaller, claim.depth, goal=embedding.smaller_goal(claim.problem.goal))
 
 
 def _words(command: str) -> list[str]:

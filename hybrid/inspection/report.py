@@ -24,6 +24,7 @@ from networks.errors import InputError
 from networks.formats.drawing import draw
 from networks.formats.text import read_text
 from networks.formats.writing import format_network
+from networks.goals import Goal
 from networks.network import Network
 from networks.verification import verify
 from networks.words import counted
@@ -41,8 +42,10 @@ def write_report(folder: str | Path, out: str | Path | None = None) -> Path:
     folder = Path(folder)
     with closing(Store(folder)) as store:
         result = read_result(folder)
-        if result.network and not verify(result.network).sorts:
-            raise InputError(f"the network in {folder} does not sort: its files were changed")
+        if result.network and not verify(result.network, result.target).sorts:
+            raise InputError(
+                f"the network in {folder} does not meet its goal: its files were changed"
+            )
         body = "\n".join(_sections(result, store))
     template = Template(files(__package__).joinpath("report.html").read_text(encoding="utf-8"))
     title = escape(f"{counted(result.channels, 'channel')}, depth {result.depth}: {result.verdict}")
@@ -67,7 +70,7 @@ def _sections(result: Result, store: Store) -> Iterator[str]:
     evolved = [entry for entry in entries if entry.evolution]
     shown = max(evolved, key=lambda e: (e.state == "found", cost.get(e.id, 0)), default=None)
     if result.network:
-        yield from _network(result.network, [*entries[:1], *filter(None, [shown])])
+        yield from _network(result.network, result.target, [*entries[:1], *filter(None, [shown])])
     if shown:
         yield from _prefix(shown, store)
     if times:
@@ -80,12 +83,14 @@ def _sections(result: Result, store: Store) -> Iterator[str]:
     yield f"<details><summary>{EXPERIMENT}</summary><pre>{settings}</pre></details>"
 
 
-def _network(network: Network, entries: list[Entry]) -> Iterator[str]:
+def _network(network: Network, goal: Goal, entries: list[Entry]) -> Iterator[str]:
     prefixes = (entry.problem.prefix for entry in entries if entry.role == "class" or entry.network)
     shaded = next((p.depth for p in prefixes if network.head(p.depth) == p), 0)
     yield "<h2>The network</h2>"
-    caption = f"{'The prefix is shaded. ' * bool(shaded)}For comparison, {comparison(network)}."
-    yield _figure(draw(network, "svg", prefix=shaded), caption)
+    caption = (
+        f"{'The prefix is shaded. ' * bool(shaded)}For comparison: {comparison(network, goal)}."
+    )
+    yield _figure(draw(network, "svg", prefix=shaded, goal=goal), caption)
     yield f'<pre id="network">{escape(format_network(network))}</pre>'
 
 

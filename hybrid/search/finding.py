@@ -17,7 +17,8 @@ from hybrid.experiment.prefix_kinds import Context, Prefix
 from hybrid.search.jobs import Build, Extend
 from hybrid.search.steps import Search
 from hybrid.storage.store import Entry, Role
-from networks.best_known import lower_bound
+from networks.best_known import is_ruled_out
+from networks.goals import Goal
 from networks.network import Network
 from networks.words import counted
 from sat.problem import Problem
@@ -28,6 +29,7 @@ _FIRST_ALLOWANCE = 8  # first budgets: enough to try the few best guesses once
 _FIRST_WIDTH = 64  # of the beam, which then takes about as long as the solver
 _MAX_BREADTH = 64  # a wider beam costs more memory than its guesses are worth
 _MOST_FREE_LAYERS = 7  # with more, a guess stays open for minutes
+_MOST_TO_SELECT = 5  # the same for other goals, whose last layers have more freedom
 _CHEAP_FREE_LAYERS = 5  # with no more than these, a guess is settled in a moment,
 _CHEAP_PRICE = 0.125  # so eight times as many are tried
 _WORTH_LOOKING_AHEAD = 13  # channels; below, the solver is quicker on its own
@@ -38,18 +40,18 @@ class Line:
     """What the prefixes of one line of search have in common."""
 
     name: str
-    channels: int
+    goal: Goal
     depth: int
     symmetric: bool
 
     def problems(self, prefixes: list[Network]) -> list[Problem]:
         """The question for each prefix."""
-        return [Problem(prefix, self.depth, self.symmetric) for prefix in prefixes]
+        return [Problem(prefix, self.depth, self.symmetric, goal=self.goal) for prefix in prefixes]
 
     def prices(self) -> dict[int, float]:
         """The depths to guess at, each with the share of an allowance that one budget costs."""
-        free = min(self.depth // 2 + 1, _MOST_FREE_LAYERS)
-        deepest = min(self.depth - free + 1, self.channels)
+        free = min(self.depth // 2 + 1, _MOST_FREE_LAYERS if self.goal.sorts else _MOST_TO_SELECT)
+        deepest = min(self.depth - free + 1, self.goal.channels)
         return {deepest: _CHEAP_PRICE if free - 1 <= _CHEAP_FREE_LAYERS else 1, deepest - 1: 1}
 
 
@@ -71,8 +73,9 @@ class _Round:
 
     async def build(self, description: Prefix, role: Role) -> list[Network]:
         """The prefixes that a description stands for at this breadth."""
-        context = Context(self._line.symmetric, self._seed, self._search.functions, self._breadth)
-        job = Build(description, self._line.channels, context, self._refuted(role))
+        line, functions = self._line, self._search.functions
+        context = Context(line.symmetric, self._seed, functions, self._breadth, goal=line.goal)
+        job = Build(description, line.goal.channels, context, self._refuted(role))
         return await self._stored(job, self._name)
 
     async def guess(self, bases: list[Network]) -> Network | None:
@@ -88,9 +91,8 @@ class _Round:
 
     async def _guess_at(self, depth: int, bases: list[Network]) -> Network | None:
         name, price = f"{self._name}, {depth} layers", self._line.prices()[depth]
-        growth = Growth(
-            _FIRST_WIDTH * self._breadth, symmetric=self._line.symmetric, seed=self._seed
-        )
+        line, width = self._line, _FIRST_WIDTH * self._breadth
+        growth = Growth(width, symmetric=line.symmetric, seed=self._seed, goal=line.goal)
         refuted = tuple(prefix for prefix in self._refuted("guess") if prefix.depth == depth)
         guesses = await self._stored(Extend(bases, depth, growth, refuted), name)
         return await self.share(guesses[: int(self._allowance / price)], "guess", price)
@@ -114,8 +116,8 @@ class _Round:
         return prefixes
 
     def _refuted(self, role: Role) -> tuple[Network, ...]:
-        line = self._line
-        return self._search.store.refuted_prefixes(role, line.channels, line.depth, line.symmetric)
+        (like,) = self._line.problems([Network(self._line.goal.channels)])
+        return self._search.store.refuted_prefixes(role, like)
 
 
 async def complete_given(search: Search, line: Line, classes: list[Entry]) -> Network | None:
@@ -166,5 +168,5 @@ def _between_rounds(effort: float) -> Priority:
 
 
 def _looks_ahead(search: Search, line: Line) -> bool:
-    plausible = line.depth >= lower_bound(line.channels)
-    return search.experiment.lookahead and plausible and line.channels >= _WORTH_LOOKING_AHEAD
+    is_large = line.goal.channels >= _WORTH_LOOKING_AHEAD
+    return search.experiment.lookahead and is_large and not is_ruled_out(line.goal, line.depth)

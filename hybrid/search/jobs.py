@@ -15,8 +15,9 @@ from hybrid.execution.pool import Report
 from hybrid.experiment.functions import UserFunction
 from hybrid.experiment.prefix_kinds import Context, Prefix
 from networks.cover import Embedded, embedded_classes
+from networks.goals import Goal
 from networks.network import Network, untangle
-from networks.output_sets import outputs, removals, without_redundant
+from networks.output_sets import TooManyOutputsError, outputs, without_redundant
 from sat.loop import Outcome, complete_part
 from sat.problem import Problem
 from sat.settings import SATSettings
@@ -37,7 +38,7 @@ class Build:
 
     def __call__(self, report: Report) -> list[Network]:
         prefixes = self.description.build(self.channels, replace(self.context, report=report))
-        return _unlike(self.refuted, prefixes, self.context.symmetric)
+        return _unlike(self.refuted, prefixes, self.context.symmetric, self.context.goal)
 
 
 @dataclass(frozen=True)
@@ -53,17 +54,20 @@ class Extend:
         prefixes = self.prefixes
         for depth in range(prefixes[0].depth, self.depth):
             report(f"growing layer {depth + 1}")
-            prefixes = grow(prefixes, self.growth)
-        return _unlike(self.refuted, prefixes, self.growth.symmetric)
+            try:
+                prefixes = grow(prefixes, self.growth)
+            except TooManyOutputsError:  # no reason to stop a search that has other ways
+                return []
+        return _unlike(self.refuted, prefixes, self.growth.symmetric, self.growth.goal)
 
 
 def _unlike(
-    refuted: tuple[Network, ...], prefixes: list[Network], symmetric: bool
+    refuted: tuple[Network, ...], prefixes: list[Network], symmetric: bool, goal: Goal | str
 ) -> list[Network]:
     """The prefixes that are no relabelling of a refuted one."""
 
     def key(prefix: Network) -> tuple[int, int]:
-        return prefix.depth, signature(outputs(prefix), prefix.channels, symmetric)
+        return prefix.depth, signature(outputs(prefix, goal), prefix.channels, symmetric)
 
     known = set(map(key, refuted))
     return [prefix for prefix in prefixes if not known or key(prefix) not in known]
@@ -75,9 +79,10 @@ class Embed:
 
     classes: list[Network]
     channels: int
+    sided: bool
 
     def __call__(self, _: Report) -> Embedded:
-        return embedded_classes(self.classes, self.channels)
+        return embedded_classes(self.classes, self.channels, self.sided)
 
 
 @dataclass(frozen=True)
@@ -105,6 +110,7 @@ class Evolve:
             symmetric=self.problem.symmetric,
             seed=self.seed,
             on_generation=on_generation,
+            goal=self.problem.goal,
         )
         log.debug(
             "GA: fitness %g to %g in %d generations",
@@ -128,10 +134,10 @@ class Solve:
 
     def __call__(self, report: Report) -> Outcome:
         prefix = self.problem.prefix
-        permuted, places = prefix.permuted(self.permutation)
+        permuted, places = self.problem.permuted(self.permutation)
         log.debug("SAT: %s to depth %d", self.settings.solver, self.problem.depth)
         outcome = complete_part(
-            replace(self.problem, prefix=permuted),
+            permuted,
             self.settings,
             seed=self.seed,
             budget=self.budget,
@@ -143,44 +149,58 @@ class Solve:
         own = inverse(places)
         moved = [[(own[i], own[j]) for i, j in layer] for layer in outcome.network.layers]
         suffix, _ = untangle(moved[prefix.depth :], range(prefix.channels))
-        return replace(outcome, network=without_redundant(prefix.then(suffix), keep=prefix.depth))
+        network = without_redundant(prefix.then(suffix), prefix.depth, self.problem.goal)
+        return replace(outcome, network=network)
 
 
 @dataclass(frozen=True)
 class Narrow:
-    """Remove channels from a sorting network, each time the one that saves most comparators."""
+    """Remove channels from a network for ``wide``, each time the one that saves most."""
 
     network: Network
-    channels: int
+    wide: Goal
+    goal: Goal
 
     def __call__(self, _: Report) -> Network:
-        network = self.network
-        while network.channels > self.channels:
-            network = min(removals(network), key=lambda smaller: smaller.size)
-        return network
+        network, wide = self.network, self.wide
+        while network.channels > self.goal.channels:
+            sides = {high: wide.pinned(not high, high) for high in (True, False)}
+            options = {
+                network.without_channel(channel, high=high): left
+                for channel in range(network.channels)
+                for high, left in sides.items()
+                if left.implies(self.goal)
+            }
+            trimmed = (
+                (without_redundant(option, goal=left), left) for option, left in options.items()
+            )
+            network, wide = min(trimmed, key=lambda pair: pair[0].size)
+        return without_redundant(network, goal=self.goal)
 
 
 @dataclass(frozen=True)
 class Delete:
-    """Delete comparators that a sorting network does not need, beyond its first ``keep`` layers."""
+    """Delete comparators that the goal does not need, beyond the first ``keep`` layers."""
 
     network: Network
+    goal: Goal
     keep: int
     seed: int
 
     def __call__(self, _: Report) -> Network:
-        return delete_unneeded(self.network, self.keep, random.Random(self.seed))
+        return delete_unneeded(self.network, self.keep, random.Random(self.seed), self.goal)
 
 
 @dataclass(frozen=True)
 class Rewire:
-    """Anneal a sorting network for a moment. Returns the smallest one met, and the latest."""
+    """Anneal a network for a moment. Returns the smallest one met, and the latest."""
 
     network: Network
+    goal: Goal
     depth: int
     keep: int
     seed: int
 
     def __call__(self, report: Report) -> tuple[Network, Network]:
         report(f"{self.network.size} comparators")
-        return rewire(self.network, self.depth, self.keep, random.Random(self.seed))
+        return rewire(self.network, self.depth, self.keep, random.Random(self.seed), self.goal)

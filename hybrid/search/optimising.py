@@ -5,12 +5,18 @@ from evo.fitness import BUILT_IN
 from evo.settings import GASettings
 from hybrid.experiment.functions import UserFunction
 from hybrid.search.jobs import Evolve
+from networks.goals import Goal
 from networks.network import Network
 from sat.problem import Problem
 
 
 def optimise(
-    prefix: Network, settings: GASettings | None = None, *, symmetric: bool = False, seed: int = 1
+    prefix: Network,
+    settings: GASettings | None = None,
+    *,
+    symmetric: bool = False,
+    seed: int = 1,
+    goal: Goal | str = "sort",
 ) -> tuple[Network, Evolution]:
     """The fittest labelling of a prefix. The fitness may be a reference to a user's function.
 
@@ -21,6 +27,6 @@ def optimise(
     settings = settings or GASettings()
     name = settings.fitness
     fitness = None if name in BUILT_IN else UserFunction.find(name, BUILT_IN)
-    job = Evolve(Problem(prefix, prefix.depth, symmetric), settings, fitness, seed)
+    job = Evolve(Problem(prefix, prefix.depth, symmetric, goal=goal), settings, fitness, seed)
     evolution = job(lambda _: None)
     return prefix.permuted(evolution.elite[0].permutation)[0], evolution

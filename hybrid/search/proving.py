@@ -2,29 +2,36 @@
 
 import asyncio
 import logging
+import math
 from collections import Counter
 
-from hybrid.execution.scheduler import first
+from hybrid.execution.scheduler import Priority, first
 from hybrid.search.jobs import Embed
 from hybrid.search.steps import Search
 from hybrid.storage.certificates import save_reuse
-from hybrid.storage.store import Entry
-from networks.best_known import lower_bound
-from networks.cover import Embedded
+from hybrid.storage.store import Entry, Role
+from networks.best_known import best_depth, is_ruled_out, lower_bound
+from networks.embedding import Embedding
+from networks.goals import Goal
 from networks.network import MAX_CHANNELS, Network
+from networks.two_layer import complete_set
+from networks.words import counted
 from sat.problem import Problem
 
 log = logging.getLogger(__name__)
 
 _MAX_PINNED = 3
+_PINNED_TO_SELECT = 1  # where no bound is known, helpers on still fewer channels mostly complete
 # A helper on as few channels as can still be sorted in this depth costs about two direct
 # refutations, and may turn out completable. With more channels it costs about one.
 _WORTH_A_RISKY_HELPER = 3
 _WORTH_A_SAFE_HELPER = 2
+_MOST_CHANNELS_TO_SELECT = 20  # beyond, there are too many classes to try without a known bound
+_HEAD_START = 100_000  # conflicts for a proof before guesses get their first round
 
 
 def proof_channels(channels: int, depth: int) -> int:
-    """The channels on which to show that a depth is impossible.
+    """The channels on which to show that sorting in a depth is impossible.
 
     Removing a channel keeps a network sorting, so a proof for fewer holds for more. A few above
     the fewest possible is cheapest, because then a handful of helpers covers every class.
@@ -37,45 +44,111 @@ def _fewest_unsortable(depth: int) -> int:
     return next((n for n in sizes if lower_bound(n) > depth), MAX_CHANNELS + 1)
 
 
-async def refute_all(search: Search, classes: list[Entry]) -> Network | None:
-    """Settle every class. Returns a network in the unexpected case that one can be completed."""
-    channels, depth = classes[0].problem.prefix.channels, classes[0].problem.depth
-    waiting = {entry.problem.prefix: entry for entry in classes if entry.state == "open"}
-    smaller = max(channels - _MAX_PINNED, min(_fewest_unsortable(depth), channels - 1))
-    worth = _WORTH_A_SAFE_HELPER if lower_bound(max(smaller, 1)) > depth else _WORTH_A_RISKY_HELPER
-    inside: Embedded = {}
-    if search.experiment.reuse and depth >= 2 and len(waiting) >= worth:
-        job = Embed([entry.problem.prefix for entry in classes], smaller)
-        inside = await search.run(job, f"classes on {smaller} channels") or {}
-    tried: set[Network] = set()
+def register_classes(search: Search, goal: Goal, depth: int, role: Role = "class") -> list[Entry]:
+    """The entries of a complete set."""
+    symmetric = search.experiment.symmetric
+    problems = [Problem(p, depth, symmetric, goal=goal) for p in complete_set(goal, depth)]
+    classes = counted(len(problems), "class")
+    search.choose(f"the complete set of {classes} on {counted(goal.channels, 'channel')}")
+    if role == "class":
+        search.plan.complete = not symmetric and search.experiment.target.implies(goal)
+    return search.store.register(problems, role)
 
-    async def lane() -> Network | None:
-        while waiting:
-            votes = Counter(s for large in waiting for s in inside.get(large, ()) if s not in tried)
-            if votes and (best := votes.most_common(1)[0])[1] >= worth:
-                await through_helper(best[0])
-            elif network := await search.settle(waiting.pop(next(iter(waiting))), lambda _: ()):
-                return network
-            settled = sum(entry.state != "open" for entry in classes)
-            log.info("%d of %d classes settled", settled, len(classes))
+
+async def prove_upwards(search: Search, goal: Goal, depth: int) -> Network | None:
+    """Where no bound is known: try to refute what the goal implies on ever more channels.
+
+    Ends with the plan complete, with a network for the goal itself, or with neither.
+    """
+    sizes = range(min(goal.channels, _MOST_CHANNELS_TO_SELECT), 1, -_MAX_PINNED)
+    for smaller in [] if goal.runs else map(goal.narrowed, reversed(sizes)):
+        if smaller != goal and depth < best_depth(smaller.channels, smaller):
+            helpers = register_classes(search, smaller, depth, "helper")
+            await Proof(search, helpers).run()
+            if all(helper.state == "refuted" for helper in helpers):
+                classes = register_classes(search, smaller, depth)
+                for entry, helper in zip(classes, helpers, strict=True):
+                    entry.state, entry.refuted_by = "refuted", helper.id
+                search.store.save(classes)
+                return None
+    if goal.channels > _MOST_CHANNELS_TO_SELECT and not goal.runs:
+        return None
+    return await Proof(search, register_classes(search, goal, depth)).run()
+
+
+class Proof:
+    """Works through classes on every worker, and through helpers that stand for several."""
+
+    def __init__(self, search: Search, classes: list[Entry]) -> None:
+        self._search, self._classes = search, classes
+        self._goal, self._depth = classes[0].problem.goal, classes[0].problem.depth
+        self._waiting = dict.fromkeys(entry for entry in classes if entry.state == "open")
+        self._inside: dict[Entry, dict[Problem, Embedding]] = {entry: {} for entry in classes}
+        self._tried: dict[Problem, Entry] = {}
+        channels = self._goal.channels
+        self._smaller = channels - _PINNED_TO_SELECT
+        if self._goal.sorts:
+            fewest = min(_fewest_unsortable(self._depth), channels - 1)
+            self._smaller = max(channels - _MAX_PINNED, fewest)
+        is_safe = is_ruled_out(self._goal.narrowed(max(self._smaller, 1)), self._depth)
+        self._worth = _WORTH_A_SAFE_HELPER if is_safe else _WORTH_A_RISKY_HELPER
+
+    async def run(self) -> Network | None:
+        """Settle every class. Returns a network as soon as one can be completed."""
+        if found := next((entry.network for entry in self._classes if entry.network), None):
+            return found
+        if self._search.experiment.reuse and self._depth >= 2 and len(self._waiting) >= self._worth:
+            await self._find_helpers()
+        return await first(self._lane() for _ in range(self._search.scheduler.slots))
+
+    async def _find_helpers(self) -> None:
+        prefixes = [entry.problem.prefix for entry in self._classes]
+        job = Embed(prefixes, self._smaller, sided=not self._goal.sorts)
+        embedded = await self._search.run(job, f"classes on {self._smaller} channels") or {}
+        problems: dict[object, Problem] = {}
+        for entry, inside in self._inside.items():
+            for key, embedding in embedded.get(entry.problem.prefix, {}).items():
+                if key not in problems:
+                    goal = embedding.smaller_goal(self._goal)
+                    problems[key] = Problem(key[0], self._depth, goal=goal)
+                inside.setdefault(problems[key], embedding)
+
+    async def _lane(self) -> Network | None:
+        while self._waiting:
+            inside = (small for entry in self._waiting for small in self._inside[entry])
+            votes = Counter(small for small in inside if small not in self._tried)
+            if votes and (best := votes.most_common(1)[0])[1] >= self._worth:
+                await self._through_helper(best[0])
+            else:
+                del self._waiting[entry := next(iter(self._waiting))]
+                if network := await self._search.refute(entry, self._priority):
+                    return network
+            settled = sum(entry.state != "open" for entry in self._classes)
+            log.info("%d of %d classes settled", settled, len(self._classes))
         return None
 
-    async def through_helper(small: Network) -> None:
-        tried.add(small)
-        covered = [waiting.pop(large) for large in list(waiting) if small in inside[large]]
-        (helper,) = search.store.register([Problem(small, depth)], "helper")
-        log.info("%s on %d channels stands for %d classes", helper.label, smaller, len(covered))
-        await search.settle(helper, lambda _: ())
+    async def _through_helper(self, small: Problem) -> None:
+        search, store = self._search, self._search.store
+        covered = [entry for entry in self._waiting if small in self._inside[entry]]
         for entry in covered:
-            embedding = inside[large := entry.problem.prefix][small]
-            if helper.state == "refuted" and embedding.holds(small, large):
+            del self._waiting[entry]
+        (self._tried[small],) = (helper,) = store.register([small], "helper")
+        log.info(
+            "%s on %d channels stands for %d classes", helper.label, self._smaller, len(covered)
+        )
+        await search.refute(helper, self._priority)
+        for entry in covered:
+            embedding = self._inside[entry][small]
+            if helper.state == "refuted" and embedding.holds(small.prefix, entry.problem.prefix):
                 if search.experiment.certify:
-                    save_reuse(search.store.folder, entry.id, entry.problem, small, embedding)
+                    save_reuse(store.folder, entry.id, entry.problem, small.prefix, embedding)
                 entry.state, entry.refuted_by = "refuted", helper.id
             else:
-                waiting[large] = entry
+                self._waiting[entry] = None
             await asyncio.sleep(0)  # hundreds of checks must not hold up a time limit
-        search.store.save(covered)
+        store.save(covered)
 
-    found = next((entry.network for entry in classes if entry.network), None)
-    return found or await first(lane() for _ in range(search.scheduler.slots))
+    def _priority(self, _: float) -> Priority:
+        """A round of guesses gets its turn whenever the proof has grown five times as long."""
+        spent = sum(entry.conflicts for entry in (*self._classes, *self._tried.values()))
+        return math.floor(math.log(max(spent / _HEAD_START, 0.5), 5)), math.inf

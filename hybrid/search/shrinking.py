@@ -17,10 +17,11 @@ from hybrid.experiment.loading import validated
 from hybrid.experiment.schema import Experiment
 from hybrid.search.jobs import Delete, Rewire
 from hybrid.search.steps import Search
-from hybrid.search.strategy import narrowed
+from hybrid.search.strategy import narrowed, wider_goal
 from hybrid.storage.answer import Answer
 from hybrid.storage.store import StoredNetwork
 from networks.errors import InputError
+from networks.goals import Goal
 from networks.network import Network
 from networks.verification import verify
 
@@ -40,6 +41,7 @@ def shrink(
     seed: int = 1,
     on_better: Callable[[Network], None] | None = None,
     progress: bool = False,
+    goal: Goal | str = "sort",
 ) -> Network:
     """The smallest network found within the time, or the first of at most ``size`` comparators.
 
@@ -47,10 +49,12 @@ def shrink(
     """
     keys = {"shrink": seconds, "workers": workers, "seed": seed}
     settings = validated(Experiment, {"channels": network.channels, "depth": 0, **keys})
-    if (sorts := verify(network).sorts) is not True:
-        reason = "is too hard to verify" if sorts is None else "does not sort"
+    goal = Goal.parse(goal, network.channels)
+    if (sorts := verify(network, goal).sorts) is not True:
+        failure = "does not sort" if goal.sorts else f"does not meet the goal {goal.name}"
+        reason = "is too hard to verify" if sorts is None else failure
         raise InputError(f"the network {reason}, so it cannot be shrunk")
-    shrinker = Shrinker(network, network.depth, seed=seed, enough=size or 0, on_better=on_better)
+    shrinker = Shrinker(network, goal, network.depth, seed, enough=size or 0, on_better=on_better)
     with logging_to(None, progress):
         supervise(partial(shrinker.run, seconds=seconds), settings, progress)
     return shrinker.best
@@ -70,12 +74,21 @@ async def shrink_answer(search: Search, answer: Answer, seconds: float) -> None:
     if wider := store.fact("wider network", StoredNetwork):
         # It is usually symmetric, which makes it much easier to shrink.
         seconds /= 2
-        await (wide := shrinker(store.network(*wider))).run(search.scheduler, seconds)
+        network = store.network(*wider)
+        await (wide := shrinker(network, wider_goal(search, network))).run(
+            search.scheduler, seconds
+        )
         store.remember("wider network", (wide.best.channels, wide.best.layers))
-        answer.offer(await narrowed(search, wide.best, experiment.channels))
+        answer.offer(await narrowed(search, wide.best, wide.goal, experiment.target))
     elif experiment.prefix:
         keep = max(entry.problem.prefix.depth for entry in store.entries("class"))
-    final = shrinker(answer.network, keep=keep, enough=experiment.shrink_to, on_better=answer.offer)
+    final = shrinker(
+        answer.network,
+        experiment.target,
+        keep=keep,
+        enough=experiment.shrink_to,
+        on_better=answer.offer,
+    )
     await final.run(search.scheduler, seconds)
 
 
@@ -84,6 +97,7 @@ class Shrinker:
     """Keeps the first ``keep`` layers, and stops early at ``enough`` comparators."""
 
     best: Network
+    goal: Goal
     depth: int
     seed: int
     keep: int = 0
@@ -101,7 +115,8 @@ class Shrinker:
         async def lane() -> Network | None:
             current = self.best
             while self.best.size > self.enough:
-                if not (result := await step(Rewire(current, self.depth, self.keep, next(seeds)))):
+                job = Rewire(current, self.goal, self.depth, self.keep, next(seeds))
+                if not (result := await step(job)):
                     return None
                 smallest, latest = result
                 self._offer(smallest)
@@ -110,7 +125,7 @@ class Shrinker:
 
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
-                while self._offer(await step(Delete(self.best, self.keep, next(seeds)))):
+                while self._offer(await step(Delete(self.best, self.goal, self.keep, next(seeds)))):
                     pass
                 if self.best.channels > 2 and self.best.depth > self.keep:
                     await first(lane() for _ in range(scheduler.slots))
@@ -119,7 +134,7 @@ class Shrinker:
         """Whether the network is the new best."""
         if not network or network.size >= self.best.size:
             return False
-        if network.depth > self.depth or not verify(network).sorts:
+        if network.depth > self.depth or not verify(network, self.goal).sorts:
             log.warning("dropped a smaller network that could not be verified")
             return False
         self.best = network

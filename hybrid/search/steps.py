@@ -14,7 +14,7 @@ from hybrid.search.jobs import Evolve, Solve
 from hybrid.search.verdict import Plan
 from hybrid.storage import certificates
 from hybrid.storage.store import Entry, Store
-from networks.best_known import lower_bound
+from networks.best_known import is_ruled_out
 from networks.network import Network
 from networks.words import counted
 from sat.loop import Outcome
@@ -103,6 +103,10 @@ class Search:
                 await first(restart(evolution) for _ in range(lanes))
         return entry.network
 
+    async def refute(self, entry: Entry, priority: Callable[[float], Priority]) -> Network | None:
+        """`settle`, for a prefix that is expected to have no completion."""
+        return await self.settle(entry, priority)
+
     def _effort(self, attempt: int) -> float:
         try:
             return self.experiment.sat.restart_growth**attempt
@@ -112,7 +116,7 @@ class Search:
     def _budget(self, entry: Entry, effort: float) -> int | None:
         """Restarts help only to find a network, so there are none where the literature has none."""
         base, problem = self.experiment.sat.restart_conflicts, entry.problem
-        hopeless = entry.role == "helper" or problem.depth < lower_bound(problem.prefix.channels)
+        hopeless = entry.role == "helper" or is_ruled_out(problem.goal, problem.depth)
         if base is None or (hopeless and entry.role != "guess"):
             return None
         return int(min(base * effort, _MAX_BUDGET))
@@ -161,6 +165,7 @@ class Search:
 
 def _absorb(entry: Entry, cube: Cube, outcome: Outcome) -> None:
     """All labellings of a prefix are equivalent, so an outcome for one settles the prefix."""
+    entry.conflicts += outcome.effort.conflicts
     if outcome.network:
         entry.network = outcome.network
     elif outcome.status == "refuted":

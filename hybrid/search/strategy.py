@@ -15,42 +15,49 @@ from hybrid.experiment.prefix_kinds import (
 )
 from hybrid.search.finding import Line, complete_given, search_prefixes
 from hybrid.search.jobs import Build, Narrow
-from hybrid.search.proving import proof_channels, refute_all
+from hybrid.search.proving import Proof, proof_channels, prove_upwards, register_classes
 from hybrid.search.steps import Search
 from hybrid.storage.store import Entry
-from networks.best_known import best_depth, lower_bound
+from networks.best_known import best_depth, is_ruled_out
+from networks.classics import batcher, by_merging, merged
+from networks.goals import Goal
 from networks.network import Network
-from networks.prefixes import batcher, merged
-from networks.two_layer import complete_set
 from networks.words import counted
 from sat.problem import Problem
 
 _CUBE = 16  # channels of the hypercube, whose outputs are very few for its depth
 _LARGEST_ASYMMETRIC = 17
 _LARGEST_GROWN = 12  # channels on which growing from next to nothing is quick
+_WORTH_GUESSING = 11  # channels; below, the classes themselves are quick to complete
 _PART_LAYERS = 5
 _NOTHING = Layers(layers=[])
 
 
 async def find(search: Search) -> Network | None:
     """A network, or None once there is nothing more to try."""
-    found = await _on_searched_channels(search)
+    target, found = search.experiment.target, await _on_searched_channels(search)
     search.plan.ended = True
-    if found and found.channels > search.experiment.channels:
-        search.store.remember("wider network", (found.channels, found.layers))
-    return await narrowed(search, found, search.experiment.channels)
+    if found is None or found.channels == target.channels:
+        return found
+    search.store.remember("wider network", (found.channels, found.layers))
+    return await narrowed(search, found, wider_goal(search, found), target)
+
+
+def wider_goal(search: Search, network: Network) -> Goal:
+    """What a network that was found on spare channels achieves."""
+    return search.experiment.searched_goal.widened(network.channels)
 
 
 async def _on_searched_channels(search: Search) -> Network | None:
     experiment = search.experiment
-    channels, depth, prefix = experiment.searched_channels, experiment.depth, experiment.prefix
-    line = Line("the experiment's prefixes", channels, depth, experiment.symmetric)
-    if prefix is None and depth >= lower_bound(channels):
-        return await _automatic(search, channels, depth)
+    goal, depth, prefix = experiment.searched_goal, experiment.depth, experiment.prefix
+    line = Line("the experiment's prefixes", goal, depth, experiment.symmetric)
+    if prefix is None and not is_ruled_out(goal, depth):
+        return await _automatic(search, goal, depth)
     if growths(prefix) and prefix:
         search.choose("the experiment's grown prefixes, in widening rounds")
         return await search_prefixes(search, line, prefix, "class")
-    if isinstance(prefix, TwoLayer) or (prefix is None and not line.symmetric):
+    if (isinstance(prefix, TwoLayer) and not goal.runs) or (prefix is None and not line.symmetric):
         return await _all_classes(search, line)
     search.choose("the experiment's prefix" if prefix else "a symmetric search with no prefix")
     classes = await given_classes(search)
@@ -59,62 +66,97 @@ async def _on_searched_channels(search: Search) -> Network | None:
 
 async def given_classes(search: Search) -> list[Entry]:
     """The entries for the experiment's own prefixes."""
-    experiment = search.experiment
-    context = Context(experiment.symmetric, experiment.seed, search.functions)
-    job = Build(experiment.prefix or _NOTHING, experiment.searched_channels, context)
+    experiment, goal = search.experiment, search.experiment.searched_goal
+    context = Context(experiment.symmetric, experiment.seed, search.functions, goal=goal)
+    job = Build(experiment.prefix or _NOTHING, goal.channels, context)
     prefixes = dict.fromkeys(await search.run(job, "prefixes") or ())
-    problems = [Problem(prefix, experiment.depth, experiment.symmetric) for prefix in prefixes]
+    problems = [Problem(p, experiment.depth, experiment.symmetric, goal=goal) for p in prefixes]
     return search.store.register(problems, "class")
 
 
 async def _all_classes(search: Search, line: Line) -> Network | None:
-    channels, depth = line.channels, line.depth
+    goal, depth = line.goal, line.depth
     if search.experiment.prefix is None:
-        channels = proof_channels(channels, depth)
-    classes = search.store.register(line.problems(complete_set(channels, depth)), "class")
-    search.choose(f"the complete set of {counted(len(classes), 'class')} on {channels} channels")
-    search.plan.complete = channels <= search.experiment.channels and not line.symmetric
-    if depth < lower_bound(channels):
-        network = await refute_all(search, classes)
-        return network if channels == line.channels else None
-    return await complete_given(search, line, classes)
+        goal = goal.narrowed(proof_channels(goal.channels, depth))
+    classes = register_classes(search, goal, depth)
+    if goal.sorts and not is_ruled_out(goal, depth):
+        return await complete_given(search, line, classes)
+    network = await Proof(search, classes).run()
+    return network if goal == line.goal else None
 
 
-async def _automatic(search: Search, channels: int, depth: int) -> Network | None:
-    symmetric = search.experiment.symmetric
-    classic = batcher(channels)
+async def _automatic(search: Search, goal: Goal, depth: int) -> Network | None:
+    symmetric, channels = search.experiment.symmetric, goal.channels
+    classic = batcher(channels) if goal.is_plain else by_merging(goal)
     if classic.depth <= depth and (classic == classic.reflected() or not symmetric):
-        search.choose(f"Batcher's odd-even merge sort on {channels} channels")
+        search.choose(f"Batcher's odd-even merges on {counted(channels, 'channel')}")
         return classic
-    larger, smaller = channels - channels // 2, channels // 2
-    spare = depth - (channels - 1).bit_length()
-    if spare >= best_depth(larger) and not symmetric:
-        search.choose(
-            f"merge networks on {larger} and {smaller} channels, of {counted(spare, 'layer')}"
-        )
-        top = await narrowed(search, await _automatic(search, larger, spare), larger)
-        bottom = await narrowed(search, top, smaller)
-        return top and bottom and merged(top, bottom)
-    symmetric |= channels > _LARGEST_ASYMMETRIC
-    searched = channels + channels % 2 if symmetric else channels
+    if goal.is_plain and not symmetric:
+        larger, smaller = channels - channels // 2, channels // 2
+        spare = depth - (channels - 1).bit_length()
+        if spare >= best_depth(larger):
+            search.choose(f"merge networks on {larger} and {smaller} channels, of depth {spare}")
+            top = await _sorter(search, larger, spare)
+            bottom = top and await narrowed(search, top, _sort(larger), _sort(smaller))
+            return top and bottom and merged(top, bottom)
+    if goal.runs and not symmetric and (rest := channels - sum(goal.presorted)):
+        saved = batcher(rest).depth - best_depth(rest)
+        if classic.depth - saved <= depth:
+            search.choose(f"merge the runs with a network on the other {rest} channels")
+            sorter = await _sorter(search, rest, best_depth(rest))
+            if (network := by_merging(goal, sorter)).depth <= depth:
+                return network
+    if goal.is_plain or depth >= best_depth(channels, goal):
+        return await _by_guessing(search, goal, depth)
+    return await _either_way(search, goal, depth)
+
+
+async def _sorter(search: Search, channels: int, depth: int) -> Network | None:
+    found = await _automatic(search, _sort(channels), depth)
+    return found and await narrowed(search, found, _sort(found.channels), _sort(channels))
+
+
+def _sort(channels: int) -> Goal:
+    return Goal.parse("sort", channels)
+
+
+async def _either_way(search: Search, goal: Goal, depth: int) -> Network | None:
+    """Nobody knows whether there is a network, so a proof and guesses share the workers."""
+    if search.experiment.symmetric:
+        classes = await given_classes(search)
+        return await complete_given(search, Line("symmetric guesses", goal, depth, True), classes)
+    guesses = [_by_guessing(search, goal, depth)] if goal.channels >= _WORTH_GUESSING else []
+    found = await first([prove_upwards(search, goal, depth)], helpers=guesses)
+    return (
+        found if found or search.store.entries("class") else await _by_guessing(search, goal, depth)
+    )
+
+
+async def _by_guessing(search: Search, goal: Goal, depth: int) -> Network | None:
+    symmetric = search.experiment.symmetric or (
+        goal.channels > _LARGEST_ASYMMETRIC and not goal.runs
+    )
+    if symmetric:
+        goal = goal.widened(goal.channels + goal.channels % 2).symmetrised()
+    bases = {"no prefix": _NOTHING} if goal.runs else _bases(goal.channels, depth, symmetric)
     racers = []
-    for name, base in _bases(searched, depth, symmetric).items():
-        title = f"{name} on {searched} channels"
-        search.choose(f"{title}, grown by beam search" + (", symmetric" if symmetric else ""))
-        racers.append(
-            search_prefixes(search, Line(title, searched, depth, symmetric), base, "guess")
-        )
+    for name, base in bases.items():
+        line = Line(f"{name} on {goal.channels} channels", goal, depth, symmetric)
+        search.choose(f"{line.name}, grown by beam search" + ", symmetric" * symmetric)
+        racers.append(search_prefixes(search, line, base, "guess"))
     return await first(racers)
 
 
 def _bases(channels: int, depth: int, symmetric: bool) -> dict[str, Prefix]:
     """General starting points, from which the last layers before SAT are grown."""
     if not symmetric:
-        bases: dict[str, Prefix] = {"a Green filter": Green(layers=3)}
+        bases: dict[str, Prefix] = {
+            "a Green filter": Green(layers=min(3, depth, (channels - 1).bit_length()))
+        }
         return bases | ({"a first layer": FirstLayer()} if channels <= _LARGEST_GROWN else {})
     if channels <= _CUBE:
         return {"no prefix": _NOTHING}
-    layers = min(_PART_LAYERS, depth - 7)
+    layers = min(_PART_LAYERS, max(depth - 7, 3), max(depth, 1))
     cubes, rest = divmod(channels, _CUBE)
     # Beside a hypercube, the largest part leaves no slack, and its best forms need a wide beam.
     width = 4096 if rest == _LARGEST_GROWN else 512
@@ -139,8 +181,8 @@ def _part(channels: int, layers: int, width: int) -> Part:
     return Part(channels=channels, prefix=grown if layers > 4 else Green(layers=layers))
 
 
-async def narrowed(search: Search, network: Network | None, channels: int) -> Network | None:
-    """The network without its spare channels."""
-    if network is None or network.channels == channels:
+async def narrowed(search: Search, network: Network, wide: Goal, goal: Goal) -> Network | None:
+    """A network for ``wide`` without its spare channels."""
+    if network.channels == goal.channels:
         return network
-    return await search.run(Narrow(network, channels), f"removing channels down to {channels}")
+    return await search.run(Narrow(network, wide, goal), f"narrowing to {goal.channels} channels")

@@ -33,4 +33,4 @@ class Answer:
     def _fits(self, network: Network) -> bool:
         wanted = self._experiment
         fits = network.channels == wanted.channels and network.depth <= wanted.depth
-        return fits and bool(verify(network).sorts)
+        return fits and bool(verify(network, wanted.target).sorts)

@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import asdict
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -11,32 +11,41 @@ from hybrid.storage.files import write_file
 from hybrid.storage.names import CERTIFICATES
 from networks.embedding import Embedding
 from networks.formats.writing import compact_json
+from networks.goals import Goal
 from networks.network import Layers, Network
 from networks.settings import Channels, Depth, Settings
 from sat.certificate import Certificate
 from sat.encoding import EncodingName
 from sat.problem import Cube, Problem, cube_name
 
-CERTIFICATE_FORMAT = 1
+CERTIFICATE_FORMAT = 2
 CLAIM, FORMULA, PROOF = "claim.json", "formula.cnf.gz", "proof.drat.gz"
 
 _MAX_DECISIONS = 400
 
 
 class Claim(Settings):
-    """No sorting network of ``depth`` layers starts with ``prefix``."""
+    """No network for ``goal`` of ``depth`` layers starts with ``prefix``."""
 
     format: int = CERTIFICATE_FORMAT
     channels: Channels
     depth: Depth
     prefix: Layers
+    goal: str = "sort"
+    presorted: tuple[int, ...] = ()
+    symmetric: bool = False
+
+    @property
+    def problem(self) -> Problem:
+        """What is claimed to have no solution."""
+        goal = Goal.parse(self.goal, self.channels, self.presorted)
+        return Problem(Network(self.channels, self.prefix), self.depth, self.symmetric, goal=goal)
 
 
 class Refutation(Claim):
     """Within ``cube``, because of the formula and proof beside it."""
 
     kind: Literal["refutation"] = "refutation"
-    symmetric: bool
     permutation: tuple[int, ...]
     permuted_prefix: Layers
     cube: Cube = Field(max_length=_MAX_DECISIONS)
@@ -49,6 +58,7 @@ class Reuse(Claim):
     """Because a prefix on fewer channels, refuted by another certificate, embeds in it."""
 
     kind: Literal["reuse"] = "reuse"
+    symmetric: Literal[False] = False
     smaller_prefix: Layers
     places: tuple[int, ...]
     ones: int
@@ -64,10 +74,7 @@ def save_refutation(
 ) -> None:
     """Write the evidence first and the claim last, so that no claim lacks its evidence."""
     claim = Refutation(
-        channels=problem.prefix.channels,
-        depth=problem.depth,
-        prefix=problem.prefix.layers,
-        symmetric=problem.symmetric,
+        **_claimed(problem),
         permutation=permutation,
         permuted_prefix=problem.prefix.permuted(permutation)[0].layers,
         cube=problem.cube,
@@ -86,10 +93,19 @@ def save_reuse(
 ) -> None:
     """Write down which smaller prefix refutes this one, and how."""
     claim = Reuse(
-        channels=problem.prefix.channels,
-        depth=problem.depth,
-        prefix=problem.prefix.layers,
+        **_claimed(problem),
         smaller_prefix=smaller.layers,
         **asdict(embedding),
     )
     write_file(folder / CERTIFICATES / f"{number:04}" / CLAIM, compact_json(claim.model_dump()))
+
+
+def _claimed(problem: Problem) -> dict[str, Any]:
+    return {
+        "channels": problem.prefix.channels,
+        "depth": problem.depth,
+        "prefix": problem.prefix.layers,
+        "goal": problem.goal.name,
+        "presorted": problem.goal.presorted,
+        "symmetric": problem.symmetric,
+    }

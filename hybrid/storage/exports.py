@@ -9,7 +9,7 @@ from importlib.metadata import version
 import yaml
 
 from evo.algorithm import Generation
-from hybrid.experiment.schema import Experiment
+from hybrid.experiment.schema import EXPERIMENT_FORMAT, Experiment
 from hybrid.storage.files import write_file
 from hybrid.storage.names import EXPERIMENT, GENERATIONS, RESULT
 from hybrid.storage.result import Result, Verdict
@@ -22,7 +22,7 @@ _LIBRARIES = ("sortnet", "deap", "python-sat", "numpy", "multiprocessing-logging
 def export_experiment(experiment: Experiment, store: Store) -> None:
     """Write every key's value, under the versions that ran."""
     header = "".join(f"# {library} {number}\n" for library, number in _versions().items())
-    keys = experiment.model_dump(mode="json")
+    keys = experiment.model_dump(mode="json") | {"format": EXPERIMENT_FORMAT}
     text = yaml.safe_dump(keys, sort_keys=False, default_flow_style=None)
     write_file(store.folder / EXPERIMENT, header + text)
 
@@ -32,6 +32,7 @@ def export_result(
 ) -> Result:
     """Write the result and the GA's statistics."""
     cpu_seconds, megabytes, conflicts = store.totals()
+    refuted = [entry.problem for entry in store.entries("class") if entry.state == "refuted"]
     result = Result(
         experiment.channels,
         experiment.depth,
@@ -44,9 +45,12 @@ def export_result(
         seed=experiment.seed,
         symmetric=experiment.symmetric,
         strategy=store.fact("strategy", list[str]) or [],
-        prefixes=[e.problem.prefix for e in store.entries("class") if e.state == "refuted"],
+        prefixes=[problem.prefix for problem in refuted],
         versions=_versions(),
         folder=store.folder,
+        goal=experiment.target.name,
+        presorted=experiment.presorted,
+        prefix_goal=(refuted[0].goal if refuted else experiment.target).name,
     )
     write_file(store.folder / RESULT, result.to_json())
     table = csv.writer(text := io.StringIO(), lineterminator="\n")

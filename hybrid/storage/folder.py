@@ -25,8 +25,8 @@ def claim(folder: Path, experiment: Experiment) -> Iterator[Store]:
     is_new = not (folder / STORE).exists()
     if is_new and (taken := [name for name in CONTENTS if (folder / name).exists()]):
         raise InputError(f"{folder} is not a run folder, and a run would overwrite its {taken[0]}")
-    if not is_new and (folder / STORE).stat().st_size and not (folder / LOCK).exists():
-        with closing(Store(folder, create=True)) as store:
+    if not is_new:  # before any upgrade of its format
+        with closing(Store(folder)) as store:
             _check_owner(store, experiment, folder)
     made = not folder.exists()
     with ExitStack() as stack:

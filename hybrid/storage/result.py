@@ -11,6 +11,7 @@ from hybrid.storage.names import RESULT
 from networks.errors import InputError
 from networks.formats.json_networks import RESULT_FORMAT
 from networks.formats.writing import compact_json
+from networks.goals import Goal
 from networks.network import Layers, Network
 from networks.settings import Channels, Depth, Settings
 from networks.words import counted
@@ -20,7 +21,10 @@ Verdict = Literal["found", "impossible", "refuted", "unknown"]
 
 @dataclass(frozen=True)
 class Result:
-    """``prefixes`` are those that were refuted. Figures cover every resumed part of the run."""
+    """``prefixes`` are those that were refuted, for ``prefix_goal`` on their own channels.
+
+    Figures cover every resumed part of the run.
+    """
 
     channels: int
     depth: int
@@ -36,28 +40,38 @@ class Result:
     prefixes: list[Network] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=dict)
     folder: Path = Path()
+    goal: str = "sort"
+    presorted: tuple[int, ...] = ()
+    prefix_goal: str = "sort"
+
+    @property
+    def target(self) -> Goal:
+        """The goal, on the presorted inputs."""
+        return Goal.parse(self.goal, self.channels, self.presorted)
+
+    @property
+    def refuted_goal(self) -> Goal:
+        """What the prefixes cannot be completed to."""
+        return Goal.parse(self.prefix_goal, self.prefixes[0].channels, self.presorted)
 
     def summary(self) -> str:
         """The verdict in plain words."""
-        channels, layers = counted(self.channels, "channel"), counted(self.depth, "layer")
+        layers = counted(self.network.depth if self.network else self.depth, "layer")
         if self.network:
-            layers = counted(self.network.depth, "layer")
             size = counted(self.network.size, "comparator")
-            return f"a verified network sorts {channels} in {layers} with {size}"
+            return f"a verified network {self.target} in {layers} with {size}"
         if self.verdict == "impossible":
-            return (
-                f"no network sorts {channels} in {layers}: a complete set of prefixes was refuted"
-            )
+            return f"no network {self.target} in {layers}: a complete set of prefixes was refuted"
         if self.verdict == "refuted":
             count = len(self.prefixes)
             which = "the prefix cannot" if count == 1 else f"none of the {count} prefixes can"
             how = " symmetrically" if self.symmetric else ""
             return (
-                f"{which} be completed{how} to sort {self.prefixes[0].channels} channels in "
-                f"{layers}; this says nothing about other prefixes"
+                f"{which} be completed{how} to a network that {self.refuted_goal} in {layers}; "
+                "this says nothing about other prefixes"
             )
         return (
-            f"the search for {channels} in {layers} ended without an answer; "
+            f"the search for a network that {self.target} in {layers} ended without an answer; "
             "the same command resumes it"
         )
 
@@ -89,6 +103,9 @@ class _Document(Settings):
     strategy: list[str] = Field(default_factory=list)
     prefixes: list[_Prefix]
     versions: dict[str, str] = Field(default_factory=dict)
+    goal: str = "sort"
+    presorted: tuple[int, ...] = ()
+    prefix_goal: str = "sort"
 
     @model_validator(mode="after")
     def _evidence_fits(self) -> Self:
@@ -96,6 +113,9 @@ class _Document(Settings):
             raise ValueError("there must be a network exactly if the verdict is found")
         if self.verdict in ("refuted", "impossible") and not self.prefixes:
             raise ValueError(f"the verdict is {self.verdict}, and no refuted prefix is listed")
+        Goal.parse(self.goal, self.channels, self.presorted)
+        for channels in {prefix.channels for prefix in self.prefixes}:
+            Goal.parse(self.prefix_goal, channels, self.presorted)
         return self
 
 

@@ -12,15 +12,15 @@ from evo.algorithm import Evolution
 from hybrid.execution.pool import Activity
 from hybrid.experiment.loading import validated
 from hybrid.experiment.schema import Experiment
+from hybrid.storage.database import connect
 from hybrid.storage.files import DamagedError, parsed
 from hybrid.storage.names import STORE
 from networks.errors import InputError, StorageError
+from networks.goals import Goal
 from networks.network import Layers, Network
 from networks.settings import Channels, Depth
 from sat.loop import Effort, Outcome
 from sat.problem import Cube, Problem
-
-STORE_FORMAT = 1
 
 # A class is a prefix that the experiment asks about. A helper is refuted on behalf of classes,
 # and a guess is tried only for its completion.
@@ -28,40 +28,20 @@ Role = Literal["class", "helper", "guess"]
 State = Literal["open", "refuted", "found"]
 StoredNetwork = tuple[Channels, Layers]
 _PrefixRow = tuple[
-    int, Channels, str, Depth, Literal[0, 1], Role, State, str | None, str | None, int | None
+    int,
+    Channels,
+    str,
+    Depth,
+    Literal[0, 1],
+    Role,
+    State,
+    str | None,
+    str | None,
+    int | None,
+    str,
+    str,
 ]
-
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
-CREATE TABLE prefixes (
-    id INTEGER PRIMARY KEY,
-    channels INTEGER NOT NULL,
-    layers TEXT NOT NULL,
-    depth INTEGER NOT NULL,
-    symmetric INTEGER NOT NULL,
-    role TEXT NOT NULL,
-    state TEXT NOT NULL DEFAULT 'open',
-    evolution TEXT,
-    network TEXT,
-    refuted_by INTEGER REFERENCES prefixes,
-    UNIQUE (channels, layers, depth, symmetric, role)
-);
-CREATE TABLE jobs (
-    id INTEGER PRIMARY KEY,
-    prefix INTEGER REFERENCES prefixes,
-    kind TEXT NOT NULL,
-    cpu_seconds REAL NOT NULL,
-    peak_megabytes REAL NOT NULL,
-    status TEXT,
-    cube TEXT,
-    conflicts INTEGER,
-    effort TEXT
-);
-CREATE INDEX jobs_by_prefix ON jobs (prefix);
-PRAGMA user_version = {STORE_FORMAT};
-COMMIT;
-"""
+_QUESTION = "channels, depth, symmetric, goal, presorted"
 
 
 @dataclass(eq=False)
@@ -76,6 +56,7 @@ class Entry:
     network: Network | None = None
     refuted_by: int | None = None
     spent_budgets: int = 0
+    conflicts: int = 0
     refuted_cubes: set[Cube] = field(default_factory=set)
 
     @property
@@ -90,20 +71,10 @@ class Store:
     def __init__(self, folder: Path, *, create: bool = False) -> None:
         self.folder, self._path = folder, folder / STORE
         if not create and not self._path.is_file():
-            raise InputError(f"{folder} is not a run folder: it has no {STORE}")
-        try:
-            # In a notebook the run goes on in another thread, while this one waits.
-            self._db = sqlite3.connect(self._path, timeout=30, check_same_thread=False)
-            (version,) = self._db.execute("PRAGMA user_version").fetchone()
-        except sqlite3.Error as error:
-            raise InputError(f"cannot read {self._path}: {error}") from None
-        if version > STORE_FORMAT or (version == 0 and not create):
-            self.close()
-            found = f"format {version}, which needs a newer release" if version else "no run yet"
-            raise InputError(f"{self._path} holds {found}")
-        if version == 0:
-            with self._writing():
-                self._db.executescript(_SCHEMA)
+            inner = max(folder.glob(f"*/{STORE}"), key=lambda p: p.stat().st_mtime, default=None)
+            advice = f"; it holds several, such as {inner.parent}" if inner else ""
+            raise InputError(f"{folder} is not a run folder: it has no {STORE}{advice}")
+        self._db = connect(self._path, write=create)
 
     def close(self) -> None:
         """Disconnect."""
@@ -138,31 +109,24 @@ class Store:
 
     def register(self, problems: list[Problem], role: Role) -> list[Entry]:
         """The entry of each problem, made if it is new."""
-        keys = [
-            (p.prefix.channels, json.dumps(p.prefix.layers), p.depth, p.symmetric, role)
-            for p in problems
-        ]
-        columns = "(channels, layers, depth, symmetric, role)"
+        keys = [(json.dumps(p.prefix.layers), *_question(p), role) for p in problems]
+        columns, marks = f"(layers, {_QUESTION}, role)", "(?, ?, ?, ?, ?, ?, ?)"
         with self._writing():
-            self._db.executemany(
-                f"INSERT OR IGNORE INTO prefixes {columns} VALUES (?, ?, ?, ?, ?)", keys
-            )
-        return [self._entries(f"{columns} = (?, ?, ?, ?, ?)", key)[0] for key in keys]
+            self._db.executemany(f"INSERT OR IGNORE INTO prefixes {columns} VALUES {marks}", keys)
+        return [self._entries(f"{columns} = {marks}", key)[0] for key in keys]
 
     def entries(self, role: Role) -> list[Entry]:
         """All entries in a role."""
         return self._entries("role = ?", (role,))
 
-    def refuted_prefixes(
-        self, role: Role, channels: int, depth: int, symmetric: bool
-    ) -> tuple[Network, ...]:
-        """The prefixes that need no second look."""
+    def refuted_prefixes(self, role: Role, like: Problem) -> tuple[Network, ...]:
+        """The prefixes that need no second look, for the same question as this one."""
         rows = self.query(
-            "SELECT layers FROM prefixes "
-            "WHERE (state, role, channels, depth, symmetric) = ('refuted', ?, ?, ?, ?)",
-            *(role, channels, depth, symmetric),
+            f"SELECT layers FROM prefixes WHERE (state, role, {_QUESTION}) = "
+            "('refuted', ?, ?, ?, ?, ?, ?) ORDER BY id",
+            *(role, *_question(like)),
         )
-        return tuple(self.network(channels, layers) for (layers,) in rows)
+        return tuple(self.network(like.prefix.channels, layers) for (layers,) in rows)
 
     def evolutions(self) -> Iterator[tuple[int, Evolution]]:
         """The GA's results for all but guesses that led nowhere, by entry."""
@@ -231,17 +195,21 @@ class Store:
         return self._parsed(json.dumps(row, default=repr), schema)
 
     def _entry(self, row: _PrefixRow) -> Entry:
-        number, channels, layers, depth, symmetric, role, state, evolution, network, helper = row
-        prefix = self.network(channels, layers)
+        number, channels, layers, depth, symmetric, role, state = row[:7]
+        evolution, network, helper, name, runs = row[7:]
+        prefix, presorted = self.network(channels, layers), self._parsed(runs, tuple[int, ...])
         with self._reading():
-            problem = Problem(prefix, depth, bool(symmetric))
+            goal = Goal.parse(name, channels, presorted)
+            problem = Problem(prefix, depth, bool(symmetric), goal=goal)
         entry = Entry(number, problem, role, state, refuted_by=helper)
         entry.evolution = self._parsed(evolution, Evolution) if evolution else None
         entry.network = self.network(channels, network) if network else None
         if entry.evolution and not entry.evolution.fits(prefix):
             raise DamagedError(self._path, f"the GA's result does not fit {entry.label}")
-        for status, cube in self.query("SELECT status, cube FROM jobs WHERE prefix = ?", number):
+        for job in self.query("SELECT status, cube, conflicts FROM jobs WHERE prefix = ?", number):
+            status, cube, conflicts = self._row(job, tuple[str | None, str | None, int | None])
             entry.spent_budgets += status == "unknown"
+            entry.conflicts += conflicts or 0
             if status == "refuted":
                 entry.refuted_cubes.add(self._parsed(cube, Cube))
         return entry
@@ -265,3 +233,9 @@ class Store:
             raise StorageError(f"cannot write {self._path}: {error}") from None
         except sqlite3.DatabaseError as error:
             raise DamagedError(self._path, error) from None
+
+
+def _question(problem: Problem) -> tuple[int, int, bool, str, str]:
+    goal = problem.goal
+    name = Goal.of_cuts(goal.channels, goal.cuts).name  # one name for equal goals
+    return goal.channels, problem.depth, problem.symmetric, name, json.dumps(goal.presorted)

@@ -4,6 +4,7 @@ import hashlib
 import json
 import logging
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import product
 from math import prod
@@ -18,7 +19,7 @@ from hybrid.execution.supervisor import supervise
 from hybrid.experiment.fingerprint import fingerprint
 from hybrid.experiment.loading import anchor, overridden, read_document, validated
 from hybrid.experiment.schema import OPERATIONAL, Experiment
-from hybrid.runner import Run
+from hybrid.runner import run_on
 from hybrid.search.steps import Search
 from hybrid.search.strategy import given_classes
 from hybrid.search.verdict import Plan
@@ -27,7 +28,6 @@ from hybrid.storage.names import LOG
 from hybrid.storage.store import Store
 from hybrid.tuning.ranking import Measurement, Ranking
 from networks.errors import InputError
-from networks.output_sets import outputs
 from networks.settings import Integer, Settings
 from networks.vectors import window_sizes
 
@@ -124,17 +124,12 @@ def _name(experiment: Experiment, mark: str) -> str:
 async def _measure(cell: _Cell, stage: str, scheduler: Scheduler, parent: Path) -> Measurement:
     experiment = cell.experiment
     folder = default_folder(experiment, lambda mark: parent / _name(experiment, mark))
+    if stage == "sat":
+        result = await run_on(scheduler, experiment, folder)
+        with closing(Store(folder)) as store:
+            figures = *_fitness(store), result.cpu_seconds, result.conflicts
+        return Measurement(cell.setting, experiment.seed, result.verdict, *figures)
     with claim(folder, experiment) as store:
-        if stage == "sat":
-            run = Run(experiment, store)
-            try:
-                await run.execute(scheduler)
-            finally:
-                result = run.finish()
-            outcome, cpu_seconds, conflicts = result.verdict, result.cpu_seconds, result.conflicts
-            return Measurement(
-                cell.setting, experiment.seed, outcome, *_fitness(store), cpu_seconds, conflicts
-            )
         search = Search(experiment, scheduler, store, Plan())
         evolved = [await search.evolve(entry) for entry in await given_classes(search)]
         ((cpu_seconds,),) = store.query("SELECT total(cpu_seconds) FROM jobs WHERE kind = 'evolve'")
@@ -148,8 +143,8 @@ def _fitness(store: Store) -> tuple[float | None, float | None]:
     for entry in store.entries("class"):
         if entry.evolution:
             best = entry.evolution.elite[0]
-            prefix = entry.problem.prefix.permuted(best.permutation)[0]
-            sizes = window_sizes(outputs(prefix), prefix.channels)
+            problem = entry.problem.permuted(best.permutation)[0]
+            sizes = window_sizes(problem.outputs(), problem.prefix.channels)
             sizes.sort()
             scores.append((best.fitness, int(sizes[:_YARDSTICK_SAMPLE].sum())))
     if not scores:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from networks.errors import InputError
+from networks.goals import Goal
 from networks.network import Comparator, Layer, Network
 from networks.words import counted
 
@@ -12,7 +13,7 @@ MAX_COLUMNS = 1500
 
 _LAYER_GAP = 2  # empty columns between layers
 _COLUMN, _ROW, _MARGIN, _LABELS = 9, 18, 12, 22  # pixels
-_INK, _SHADE = "#1f2933", "#dbe9f6"
+_INK, _SHADE, _WANTED = "#1f2933", "#dbe9f6", "#fcd9a0"
 
 
 @dataclass(frozen=True)
@@ -23,14 +24,19 @@ class _Layout:
     width: int
     shaded: float
     comparators: list[tuple[int, int, int]]  # column, upper channel, lower channel
+    wanted: range  # outputs to shade
 
     @property
     def pixels(self) -> tuple[int, int]:
         return int(_x(self.width)) + _MARGIN, int(_y(self.channels - 1)) + _MARGIN
 
 
-def draw(network: Network, style: str = "text", *, prefix: int = 0) -> bytes:
+def draw(
+    network: Network, style: str = "text", *, prefix: int = 0, goal: Goal | str = "sort"
+) -> bytes:
     """A diagram as ``text``, ``svg``, ``png`` or ``tikz``, with ``prefix`` layers shaded.
+
+    The outputs that a ``goal`` selects are shaded too.
 
     >>> print(draw(Network(3, [[(0, 2)], [(1, 2)]])).decode(), end="")
     0 ──●─────
@@ -43,11 +49,11 @@ def draw(network: Network, style: str = "text", *, prefix: int = 0) -> bytes:
         raise InputError(f"unknown drawing format {style!r}: choose from {', '.join(_STYLES)}")
     if not 0 <= prefix <= network.depth:
         raise InputError(f"cannot shade {counted(prefix, 'layer')} of {network.depth}")
-    drawing = _STYLES[style](_layout(network, prefix))
+    drawing = _STYLES[style](_layout(network, prefix, Goal.parse(goal, network.channels)))
     return drawing.encode() if isinstance(drawing, str) else drawing
 
 
-def _layout(network: Network, prefix: int) -> _Layout:
+def _layout(network: Network, prefix: int, goal: Goal) -> _Layout:
     comparators, column, shaded = [], _LAYER_GAP, 0.0
     for number, layer in enumerate(network.layers, 1):
         for pairs in _columns(layer):
@@ -58,7 +64,8 @@ def _layout(network: Network, prefix: int) -> _Layout:
             shaded = column - (_LAYER_GAP + 1) / 2
     if column > MAX_COLUMNS:
         raise InputError(f"the drawing would be {column} columns wide, over {MAX_COLUMNS}")
-    return _Layout(network.channels, column - 1, shaded, comparators)
+    wanted = goal.wanted if len(goal.wanted) < network.channels else range(0)
+    return _Layout(network.channels, column - 1, shaded, comparators, wanted)
 
 
 def _columns(layer: Layer) -> list[list[Comparator]]:
@@ -86,6 +93,8 @@ def _text(layout: _Layout) -> str:
     for column, i, j in layout.comparators:
         for row in range(2 * i, 2 * j + 1):
             rows[row][column] = "●" if row in (2 * i, 2 * j) else "┼│"[row % 2]
+    for channel in layout.wanted:
+        rows[2 * channel].append("▓")
     digits = len(str(layout.channels - 1))
     return "".join(
         f"{'' if row % 2 else row // 2:>{digits}} {''.join(cells)}".rstrip() + "\n"
@@ -102,6 +111,11 @@ def _svg(layout: _Layout) -> str:
         f"{counted(layout.channels, 'channel')}</title>",
         f'<rect width="{width}" height="{height}" fill="white"/>',
         f'<rect x="{_x(0)}" width="{layout.shaded * _COLUMN}" height="{height}" fill="{_SHADE}"/>',
+    ]
+    parts += [
+        f'<rect x="{_x(layout.width - 1)}" y="{_y(c - 0.5)}" width="{2 * _COLUMN}" '
+        f'height="{_ROW}" fill="{_WANTED}"/>'
+        for c in layout.wanted
     ]
     for c in range(layout.channels):
         parts += [
@@ -125,6 +139,9 @@ def _png(layout: _Layout) -> bytes:
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
     axes.set_axis_off()
     axes.axvspan(_x(0), _x(layout.shaded), color=_SHADE, linewidth=0)
+    for c in layout.wanted:
+        ends = _x(layout.width - 1), _x(layout.width + 1)
+        axes.fill_between(ends, _y(c - 0.5), _y(c + 0.5), color=_WANTED, linewidth=0)
     for c in range(layout.channels):
         axes.text(_x(0) - 5, _y(c), str(c), ha="right", va="center", size=10, color=_INK)
         axes.plot([_x(0), _x(layout.width)], [_y(c)] * 2, color=_INK, linewidth=0.7)
@@ -140,6 +157,9 @@ def _tikz(layout: _Layout) -> str:
     lines = [r"\begin{tikzpicture}[x=2mm, y=-4mm]"]
     if layout.shaded:
         lines.append(rf"\fill[blue!12] (0,-0.6) rectangle ({layout.shaded},{last + 0.6});")
+    lines += [
+        rf"\fill[orange!35] ({layout.width - 1},{c - 0.5}) rectangle +(2,1);" for c in layout.wanted
+    ]
     lines += [
         rf"\draw (0,{c}) node[left] {{\scriptsize {c}}} -- ({layout.width},{c});"
         for c in range(layout.channels)

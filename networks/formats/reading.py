@@ -14,6 +14,7 @@ from networks.formats.json_networks import json_sections
 from networks.formats.sections import ASK_DIVISION, Division, Section, sections
 from networks.formats.text import read_text
 from networks.formats.tokens import KNUTH, Brackets, Item, Pair, without_comments
+from networks.goals import Goal
 from networks.network import MAX_CHANNELS, Comparator, Network, layer_fault, pack
 from networks.network import untangle as untangle_layers
 from networks.verification import Verification, verify
@@ -46,13 +47,12 @@ class Written:
         result = self.untangled.apply(values)
         return [result[place] for place in self.places]
 
-    def verified(self) -> Verification:
-        """Whether it sorts as written. A standard network leaves a sorted input as it is."""
-        channels = self.untangled.channels
-        for zeros in range(channels):
-            if self.apply(vector := [0] * zeros + [1] * (channels - zeros)) != vector:
+    def verified(self, goal: Goal) -> Verification:
+        """Whether it meets a goal as written. A standard network leaves a sorted input as it is."""
+        for zeros in goal.cuts:
+            if self.apply(vector := [0] * zeros + [1] * (goal.channels - zeros)) != vector:
                 return Verification(False, tuple(vector))
-        return verify(self.untangled)
+        return verify(self.untangled, goal)
 
     def standard(self, untangle: bool = False) -> Network:
         """The standard network that does the same, or with ``untangle`` so in another order."""

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable
 
 from networks.errors import InputError
 from networks.formats import codegen
-from networks.formats.json_networks import RESULT_FORMAT
 from networks.network import Comparator, Network, pack
 from networks.words import counted
 
@@ -69,7 +68,7 @@ def _sorterhunter(network: Network) -> str:
 def _result(network: Network) -> str:
     return compact_json(
         {
-            "format": RESULT_FORMAT,
+            "format": 1,  # later ones only add keys that a network alone has no use for
             "channels": network.channels,
             "depth": network.depth,
             "network": network.layers,

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 from networks import InputError, Network, batcher, green_filter, outputs, stack, without_redundant
-from networks.prefixes import merged
+from networks.classics import merged
 from networks.vectors import move_bits, reflect
 from tests.oracles import all_outputs, networks, sorts
 

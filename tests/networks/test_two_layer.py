@@ -47,13 +47,13 @@ def test_a_missing_class_would_be_noticed():
 def test_every_proposed_embedding_holds(large, small):
     inside = embedded_classes(two_layer_prefixes(large), small)
     assert all(inside.values())
-    assert all(e.holds(s, prefix) for prefix in inside for s, e in inside[prefix].items())
+    assert all(e.holds(s, prefix) for prefix in inside for (s, _), e in inside[prefix].items())
 
 
 @pytest.mark.parametrize(("channels", "layers"), [(4, 1), (5, 1), (5, 2), (6, 2), (6, 3)])
 def test_a_completable_class_has_only_completable_ones_inside(channels, layers):
     for large, inside in embedded_classes(two_layer_prefixes(channels), channels - 1).items():
-        refuted = [s for s in inside if not completable(all_outputs(s), channels - 1, layers)]
+        refuted = [s for s, _ in inside if not completable(all_outputs(s), channels - 1, layers)]
         assert not (refuted and completable(all_outputs(large), channels, layers))
 
 

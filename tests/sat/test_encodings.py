@@ -1,6 +1,7 @@
 """Differential tests: every pruning rule against the plain encoding and against brute force."""
 
 import random
+from dataclasses import replace
 from itertools import product
 
 import pytest
@@ -23,7 +24,15 @@ from sat.inputs import ranked_inputs
 from sat.loop import complete_part
 from sat.splitting import covers_everything, split
 from sat.tuned import TunedEncoding
-from tests.oracles import all_outputs, completable, random_network, sorts
+from tests.oracles import (
+    all_outputs,
+    completable,
+    meets,
+    random_goal,
+    random_network,
+    relevant_outputs,
+    sorts,
+)
 
 ENCODINGS = ["bz", "paper", "tuned"]
 
@@ -31,7 +40,7 @@ ENCODINGS = ["bz", "paper", "tuned"]
 def answer(problem, encoding="tuned", **settings):
     outcome = complete_part(problem, SATSettings(encoding=encoding, **settings))
     if network := outcome.network:
-        assert sorts(network)
+        assert meets(network, problem.goal)
         assert network.head(problem.prefix.depth) == problem.prefix
         assert network.depth <= problem.depth
         assert not problem.symmetric or network == network.reflected()
@@ -55,6 +64,28 @@ def test_the_encodings_agree_with_each_other_and_brute_force(channels, symmetric
             if agreed:
                 break
         assert agreed
+
+
+@pytest.mark.parametrize(
+    ("channels", "symmetric"), [*product(range(2, 10), [False]), *product((4, 6, 8), [True])]
+)
+def test_every_goal_against_the_plain_encoding_and_brute_force(channels, symmetric):
+    rng = random.Random(channels)
+    for _ in range(60):
+        goal = random_goal(rng, channels, symmetric)
+        prefix = random_network(rng, channels, rng.randint(3 * (channels > 6), 6), symmetric)
+        for free in range(8):
+            problem = Problem(prefix, prefix.depth + free, symmetric, goal=goal)
+            (agreed,) = {answer(problem, name) for name in ENCODINGS}
+            if channels < 6 or free <= 8 - channels:
+                vectors = relevant_outputs(prefix, goal)
+                assert agreed == completable(vectors, channels, free, symmetric)
+            if agreed:
+                break
+        order = goal.in_run_order(rng.sample(range(channels), channels))
+        if not symmetric and free:
+            relabelled, _ = problem.permuted(order)
+            assert answer(relabelled) and not answer(replace(relabelled, depth=problem.depth - 1))
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 
 from networks import (
+    Goal,
     InputError,
     Network,
     batcher,
@@ -172,6 +173,8 @@ def test_reversed_comparators_are_judged_as_written(seed, tmp_path):
     (path := tmp_path / "net.txt").write_text(",".join(f"{i}:{j}" for i, j in pairs))
     (written,) = read_written(path, None, None, None)
     failing = [x for x in product((0, 1), repeat=4) if run(x) != sorted(x)]
-    assert written.verified().sorts == (not failing)
-    assert written.verified().failing_input in (failing or [None])
+    assert written.verified(Goal.parse("sort", written.untangled.channels)).sorts == (not failing)
+    assert written.verified(Goal.parse("sort", written.untangled.channels)).failing_input in (
+        failing or [None]
+    )
     assert all(written.apply(x) == run(x) for x in failing)

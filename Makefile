@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+NATIVE := $(wildcard */native/*.cpp */native/*.hpp)
+BUILD := pyproject.toml setup.py $(NATIVE)
 
 .PHONY: run test lint bench
 
@@ -23,10 +25,10 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml | $(BIN)/pip
+.venv/installed: $(BUILD) | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/pip
+.venv/installed-dev: $(BUILD) | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	@touch $@ .venv/installed

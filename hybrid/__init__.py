@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from hybrid.experiment.loading import load_experiment
     from hybrid.experiment.schema import Experiment
     from hybrid.inspection.checking import check_run
+    from hybrid.inspection.repeating import repeat_parts
     from hybrid.inspection.report import write_report
     from hybrid.inspection.status import run_status
     from hybrid.runner import RunInterrupted, run_experiment
@@ -28,6 +29,7 @@ __all__ = [
     "load_experiment",
     "optimise",
     "read_result",
+    "repeat_parts",
     "run_experiment",
     "run_status",
     "run_sweep",
@@ -40,6 +42,7 @@ _NAMES = {
     "hybrid.experiment.loading": ["load_experiment"],
     "hybrid.experiment.schema": ["Experiment"],
     "hybrid.inspection.checking": ["check_run"],
+    "hybrid.inspection.repeating": ["repeat_parts"],
     "hybrid.inspection.report": ["write_report"],
     "hybrid.inspection.status": ["run_status"],
     "hybrid.runner": ["RunInterrupted", "run_experiment"],

@@ -7,7 +7,7 @@ from typing import Literal
 from networks.network import Comparator, mirror
 from networks.vectors import Vectors, window
 from sat.cnf import FALSE, TRUE, Formula
-from sat.problem import Problem
+from sat.problem import Decision, Problem
 
 EncodingName = Literal["tuned", "paper", "bz"]
 Values = list[int]
@@ -29,6 +29,29 @@ class BZEncoding:
     def comparator(self, layer: int, i: int, j: int) -> int:
         """The literal for "this free layer compares ``i`` with ``j``"."""
         return self.layers[layer].get((i, j), FALSE)
+
+    def one_down(self, layer: int, channel: int, partners: Sequence[int]) -> int:
+        """The literal for "``channel`` gets the minimum of itself and one of ``partners``"."""
+        return self.formula.any_of([self.comparator(layer, channel, j) for j in partners])
+
+    def one_up(self, layer: int, channel: int, partners: Sequence[int]) -> int:
+        """The literal for "``channel`` gets the maximum of itself and one of ``partners``"."""
+        return self.formula.any_of([self.comparator(layer, i, channel) for i in partners[::-1]])
+
+    def chain(self, layer: int, channel: int, end: int) -> int:
+        """The literal for "``channel`` has a partner between itself and ``end``"."""
+        if end < channel:
+            return self.one_up(layer, channel, range(end, channel))
+        return self.one_down(layer, channel, range(channel + 1, end + 1))
+
+    def literal(self, decision: Decision) -> int:
+        """The literal that is true where a suffix agrees with the decision."""
+        variable = (self.chain if decision[3] == "any" else self.comparator)(*decision[:3])
+        return variable if decision[-1] else -variable
+
+    def near_border(self, layer: int, zeros: int) -> range:  # noqa: ARG002
+        """The channels after a layer from which a value can still reach the border."""
+        return range(self.channels if layer < self.depth - 1 else 0)
 
     def suffix(self, model: Sequence[int]) -> list[list[Comparator]]:
         """The layers that a model describes. It may omit variables that no clause mentions."""
@@ -73,8 +96,8 @@ class BZEncoding:
 
     def _cube_holds(self) -> None:
         """The decisions that select this part of a split problem."""
-        for layer, i, j, present in self.problem.cube:
-            self.formula.add(self.comparator(layer, i, j) * (1 if present else -1))
+        for decision in self.problem.cube:
+            self.formula.add(self.literal(decision))
 
     def _step(self, layer: int, before: Values, inside: range, zeros: int) -> Values:
         """The values after a layer, tied to those before it."""
@@ -84,9 +107,10 @@ class BZEncoding:
         self._update(layer, before, after, inside)
         return after
 
-    def _undecided(self, layer: int, inside: range, zeros: int) -> range:  # noqa: ARG002
-        """The channels that may differ from the sorted vector after a layer."""
-        return inside if layer < self.depth - 1 else range(0)
+    def _undecided(self, layer: int, inside: range, zeros: int) -> range:
+        """A value too far from the border of zeros and ones to cross it is already right."""
+        near = self.near_border(layer, zeros)
+        return range(max(inside.start, near.start), min(inside.stop, near.stop))
 
     def _update(self, layer: int, before: Values, after: Values, inside: range) -> None:
         """An unused channel keeps its value; a comparator gives the minimum and the maximum."""
@@ -105,14 +129,6 @@ class BZEncoding:
 
 class PaperEncoding(BZEncoding):
     """Ignores comparators that leave an input's window, by means of oneUp and oneDown."""
-
-    def one_down(self, layer: int, channel: int, partners: Sequence[int]) -> int:
-        """The literal for "``channel`` gets the minimum of itself and one of ``partners``"."""
-        return self.formula.any_of([self.comparator(layer, channel, j) for j in partners])
-
-    def one_up(self, layer: int, channel: int, partners: Sequence[int]) -> int:
-        """The literal for "``channel`` gets the maximum of itself and one of ``partners``"."""
-        return self.formula.any_of([self.comparator(layer, i, channel) for i in partners[::-1]])
 
     def _update(self, layer: int, before: Values, after: Values, inside: range) -> None:
         """Only a comparator within the window can swap, so without one a value stays."""

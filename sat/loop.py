@@ -1,6 +1,7 @@
 """The counter-example loop: solve, add inputs that the suffix fails on, and solve again."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,17 +9,17 @@ import numpy as np
 
 from networks.network import Network
 from networks.vectors import apply_comparators, window_sizes
+from sat.bitparallel import BitParallel
 from sat.certificate import Certificate
-from sat.formulas import ENCODINGS, exact_encoding
+from sat.formulas import exact_encoding
+from sat.hinted import HintedCertificate
 from sat.inputs import ranked_inputs
-from sat.problem import Problem
+from sat.problem import Cube, Problem
+from sat.reference import Reference
 from sat.settings import SATSettings
-from sat.solver import Solver
+from sat.task import Task
 
-# Unless the settings say otherwise. A refutation needs many inputs anyway, and is quicker with
-# a surplus; a search that may succeed is quicker when it meets them gradually.
-_INPUTS_TO_REFUTE = 700
-_INPUTS_TO_FIND = 300
+Status = Literal["found", "refuted", "unknown"]
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,16 @@ class Effort:
 
 @dataclass(frozen=True)
 class Outcome:
-    """``network`` is the prefix with its suffix. Verifying it is the caller's job."""
+    """``network`` is the prefix with its suffix. Verifying it is the caller's job.
 
-    status: Literal["found", "refuted", "unknown"]
+    With the status ``unknown``, ``rest`` may list parts outside which all was refuted.
+    """
+
+    status: Status
     effort: Effort
     network: Network | None = None
-    certificate: Certificate | None = None
+    certificate: Certificate | HintedCertificate | None = None
+    rest: tuple[Cube, ...] = ()
 
 
 def complete(
@@ -68,54 +73,49 @@ def complete(
     """
     settings = settings or SATSettings()
     exact = settings.model_copy(update={"encoding": exact_encoding(problem, settings.encoding)})
-    return complete_part(problem, exact, seed, budget, certify, on_inputs)
+    return complete_part(problem, exact, Task(seed, budget, budget is None, certify), on_inputs)
 
 
 def complete_part(
     problem: Problem,
     settings: SATSettings,
-    seed: int = 1,
-    budget: int | None = None,
-    certify: bool = False,
+    task: Task,
     on_inputs: Callable[[int], None] | None = None,
 ) -> Outcome:
     """`complete` for a part of a split: its refutation counts only with those of all others."""
-    channels = problem.prefix.channels
-    vectors = problem.outputs()
-    encoding = ENCODINGS[settings.encoding](problem, vectors)
-    candidates = ranked_inputs(problem, vectors, settings.encoding, seed)
-    initial = settings.initial_inputs
-    if initial is None:
-        initial = _INPUTS_TO_REFUTE if budget is None else _INPUTS_TO_FIND
-    used: list[int] = []
-    growth: list[tuple[int, int]] = []
-    new, network = candidates[:initial], None
-    with Solver(settings.solver, proof=certify) as solver:
+    channels, vectors = problem.prefix.channels, problem.outputs()
+    candidates = ranked_inputs(problem, vectors, settings.encoding, task.seed)
+    with ExitStack() as stack:
+        solver: BitParallel | Reference
+        if settings.is_bitparallel and problem.free_layers:
+            solver = BitParallel(problem, vectors, settings.encoding, task, stack)
+        else:
+            solver = Reference(problem, vectors, settings.encoding, task, stack, settings.reference)
+        initial = settings.initial_inputs
+        new = used = candidates[
+            : solver.initial_inputs[task.refuting] if initial is None else initial
+        ]
+        growth: list[tuple[int, int]] = []
         while True:
-            for vector in new.tolist():
-                encoding.sorts(vector)
-                used.append(vector)
-                solver.add(encoding.formula.take())
-            solver.add(encoding.formula.take())
+            solver.add(new)
             if on_inputs:
                 on_inputs(len(used))
-            satisfiable = solver.solve(budget)
+            satisfiable = solver.solve()
             growth.append((len(used), solver.conflicts))
             if not satisfiable:
                 break
-            suffix = encoding.suffix(solver.model)
+            suffix = solver.suffix()
             results = apply_comparators(candidates, (pair for layer in suffix for pair in layer))
             new = candidates[window_sizes(results, channels) > 0][: settings.batch]
             if not len(new):
-                network = problem.prefix.then(suffix)
-                break
-            if np.isin(new, np.array(used, dtype=np.uint64)).any():
+                return Outcome(
+                    "found", Effort(*solver.size, tuple(growth)), problem.prefix.then(suffix)
+                )
+            if np.isin(new, used).any():
                 raise RuntimeError("the solver's model fails on an input that the formula holds")
-        formula = encoding.formula
-        effort = Effort(formula.variables, formula.clauses, formula.literals, tuple(growth))
-        if satisfiable is not False:
-            return Outcome("found" if network else "unknown", effort, network)
-        if not certify:
-            return Outcome("refuted", effort)
-        certificate = Certificate.of(problem, settings.encoding, used, solver.proof())
-        return Outcome("refuted", effort, certificate=certificate)
+            used = np.concatenate([used, new])
+        rest = solver.rest() if satisfiable is None else ()
+        proved = task.certify and (rest or satisfiable is False)
+        status: Status = "unknown" if satisfiable is None else "refuted"
+        effort = Effort(*solver.size, tuple(growth))
+        return Outcome(status, effort, None, solver.certificate(rest) if proved else None, rest)

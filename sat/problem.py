@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal, cast
 
 from networks.errors import InputError
 from networks.goals import Goal
@@ -10,13 +11,19 @@ from networks.output_sets import outputs
 from networks.vectors import Vectors
 from networks.words import counted
 
-# Free layer (from 0), the comparator's two channels, and whether it is there.
-Decision = tuple[int, int, int, bool]
+# A free layer (from 0), a comparator's two channels, and whether it is there. With "any", whether
+# the first channel has any partner between itself and the second, which may be on either side.
+Decision = tuple[int, int, int, bool] | tuple[int, int, int, Literal["any"], bool]
 Cube = tuple[Decision, ...]
 
 
+def opposite(decision: Decision) -> Decision:
+    """The other side of a branch."""
+    return cast(Decision, (*decision[:-1], not decision[-1]))
+
+
 def cube_name(cube: Cube) -> str:
-    """The way to a part of a split: 1 where a comparator is there, and 0 where it is not."""
+    """The way to a part of a split: 1 for each yes, and 0 for each no."""
     return "".join(str(int(present)) for *_, present in cube)
 
 
@@ -57,7 +64,8 @@ class Problem:
             raise InputError("symmetric needs a prefix that equals its own reflection")
         if any(layer not in range(self.free_layers) for layer, *_ in self.cube):
             raise InputError("the cube names a layer that is not free")
-        if any(not 0 <= i < j < self.prefix.channels for _, i, j, _ in self.cube):
+        pairs = (sorted(d[1:3]) if d[3] == "any" else d[1:3] for d in self.cube)
+        if any(not 0 <= i < j < self.prefix.channels for i, j in pairs):
             raise InputError("the cube names a comparator that is not on two channels, lower first")
 
     @property

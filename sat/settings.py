@@ -1,16 +1,22 @@
 """The `sat` section of an experiment."""
 
-from pydantic import Field, field_validator
+from typing import Self
+
+from pydantic import Field, field_validator, model_validator
 
 from networks.settings import Integer, Real, Settings
+from sat import native
 from sat.encoding import EncodingName
 from sat.solver import solver_name
+
+_OURS = ("auto", "bitparallel")
+NOT_BUILT = "the bit-parallel solver is not built: install sortnet again with a C++ compiler"
 
 
 class SATSettings(Settings):
     """How a prefix is completed or refuted."""
 
-    solver: str = "minisat22"
+    solver: str = "auto"
     encoding: EncodingName = "tuned"
     initial_inputs: Integer | None = Field(default=None, ge=0)
     batch: Integer = Field(default=4, ge=1)
@@ -20,4 +26,22 @@ class SATSettings(Settings):
     @field_validator("solver")
     @classmethod
     def _usable(cls, alias: str) -> str:
-        return solver_name(alias)
+        return alias.lower() if alias.lower() in _OURS else solver_name(alias)
+
+    @model_validator(mode="after")
+    def _can_run(self) -> Self:
+        if self.solver == "bitparallel" and self.encoding == "bz":
+            raise ValueError("the solver bitparallel takes the encodings tuned and paper, not bz")
+        if self.solver == "bitparallel" and not native.instruction_sets():
+            raise ValueError(NOT_BUILT)
+        return self
+
+    @property
+    def is_bitparallel(self) -> bool:
+        """`auto` takes it wherever it can run, as it was faster on everything measured."""
+        return self.solver in _OURS and self.encoding != "bz" and bool(native.instruction_sets())
+
+    @property
+    def reference(self) -> str:
+        """The python-sat solver for all else."""
+        return "minisat22" if self.solver in _OURS else self.solver

@@ -26,7 +26,9 @@ def solver_name(alias: str) -> str:
     }
     name = next((name for name, aliases in names.items() if alias.lower() in aliases), None)
     if name is None:
-        raise ValueError(f"unknown solver {alias!r}: choose from {', '.join(names)}")
+        raise ValueError(
+            f"unknown solver {alias!r}: choose from auto, bitparallel, {', '.join(names)}"
+        )
     if name == "cryptosat" and not find_spec("pycryptosat"):
         raise ValueError("the solver cryptosat is not installed: pip install pycryptosat")
     try:
@@ -103,11 +105,15 @@ class Solver:
     def proof(self) -> str:
         """The DRAT proof of unsatisfiability. It always ends in the empty clause."""
         if _has_failed(self._solver.solver.prfp):
-            raise StorageError(
-                f"cannot write a whole proof in {gettempdir()}: make room there, or set TMPDIR"
-            )
+            raise no_room_for_a_proof()
         lines = self._solver.get_proof()
         return "\n".join([*lines, ""] if lines[-1:] == ["0"] else [*lines, "0", ""])
+
+
+def no_room_for_a_proof() -> StorageError:
+    """The error for a full temporary folder."""
+    advice = "make room there, or set TMPDIR"
+    return StorageError(f"cannot write a whole proof in {gettempdir()}: {advice}")
 
 
 def _has_failed(stream: object) -> bool:

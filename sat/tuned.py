@@ -69,13 +69,8 @@ class TunedEncoding(PaperEncoding):
                 self.formula.add(-g, top)
                 self.formula.add(-g, bottom)
 
-    def _undecided(self, layer: int, inside: range, zeros: int) -> range:
-        """A value too far from the border of zeros and ones to cross it is already right."""
-        near = self.near_border(layer, zeros)
-        return range(max(inside.start, near.start), min(inside.stop, near.stop))
-
     def near_border(self, layer: int, zeros: int) -> range:
-        """The channels after a layer from which a value can still reach the border."""
+        """Near the end, a value can cross only a few cuts more."""
         travel = _MAX_TRAVEL.get(self.depth - 1 - layer, self.channels)
         border = bisect_right(self.problem.goal.cuts, zeros)
         return range(*(bisect_left(self.block, border + step) for step in (-travel, travel)))

@@ -138,8 +138,13 @@ def check(
     checker: Annotated[
         str | None,
         Option(
-            help="A DRAT checker, as in 'drat-trim {formula} {proof} -t 90000'. Default: dratify."
+            help="A public checker, as in 'drat-trim {formula} {proof} -t 90000' or "
+            "'lrat-check {formula} {lrat}'. Default: ours."
         ),
+    ] = None,
+    repeat: Annotated[
+        list[str] | None,
+        Option(metavar="PART", help="Make a proof that was not kept again: all, root, or 0110."),
     ] = None,
 ) -> None:
     """Check a run's certificates, trusting none of its verdicts.
@@ -149,9 +154,12 @@ def check(
     from hybrid.execution.progress import logging_to
 
     with logging_to(None, console=True):
-        outcome = hybrid.check_run(folder, checker)
-    print(f"{'checked' if outcome.passed else 'rejected'}: {outcome.message}")
-    raise Exit(0 if outcome.passed else NO)
+        outcomes = [hybrid.check_run(folder, checker)]
+        if repeat:
+            outcomes.append(hybrid.repeat_parts(folder, repeat))
+    for outcome in outcomes:
+        print(f"{'checked' if outcome.passed else 'rejected'}: {outcome.message}")
+    raise Exit(0 if all(outcome.passed for outcome in outcomes) else NO)
 
 
 def report(

@@ -29,6 +29,11 @@ OPERATIONAL = {
     "memory_limit",
     "executor",
     "split",
+    "part_conflicts",
+    "keep_proofs",
+    "record",
+    "probes",
+    "helper_channels",
     "shrink",
     "shrink_to",
 }
@@ -80,6 +85,11 @@ class Experiment(Settings):
     executor: Annotated[LocalExecutor | DaskExecutor, Field(discriminator="kind")] = LocalExecutor()
     goal: str = "sort"
     presorted: tuple[Integer, ...] = Field(default=(), max_length=MAX_CHANNELS)
+    part_conflicts: Integer = Field(default=400_000, ge=4, le=10**12)
+    keep_proofs: bool = True
+    record: Path | None = None
+    probes: Integer = Field(default=0, ge=0, le=10_000)
+    helper_channels: Channels | None = None
 
     @field_validator("format")
     @classmethod
@@ -107,6 +117,12 @@ class Experiment(Settings):
                 "symmetric needs an even number of channels, since the middle one could never "
                 f"be used: add from_channels: {self.searched_channels + 1}"
             )
+        if self.record and (self.keep_proofs or not self.certify):
+            raise ValueError("record needs certify: true and keep_proofs: false")
+        if (self.probes or not self.keep_proofs) and not self.sat.is_bitparallel:
+            raise ValueError("probes and keep_proofs: false need the bit-parallel solver")
+        if self.helper_channels and not 0 < self.searched_channels - self.helper_channels <= 4:
+            raise ValueError("helper_channels must be 1 to 4 fewer than the channels")
         if self.searched_goal.runs and self.from_channels:
             raise ValueError("from_channels cannot be combined with presorted")
         return self

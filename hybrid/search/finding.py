@@ -15,6 +15,7 @@ from evo.growth import Growth
 from hybrid.execution.scheduler import Priority, first
 from hybrid.experiment.prefix_kinds import Context, Prefix
 from hybrid.search.jobs import Build, Extend
+from hybrid.search.refuting import refute
 from hybrid.search.steps import Search
 from hybrid.storage.store import Entry, Role
 from networks.best_known import is_ruled_out
@@ -99,7 +100,7 @@ class _Round:
 
     async def _try(self, entry: Entry, price: float) -> Network | None:
         most = max(1, self._allowance / price)
-        return await self._search.settle(entry, partial(self._priority, price), max_effort=most)
+        return await self._search.restart(entry, partial(self._priority, price), max_effort=most)
 
     def _priority(self, price: float, effort: float) -> Priority:
         return self._number, price * effort
@@ -124,11 +125,15 @@ async def complete_given(search: Search, line: Line, classes: list[Entry]) -> Ne
     """Settle these prefixes, racing labellings and, between restarts, guessed extensions."""
     if len(classes) == 1 and classes[0].state == "open" and not await search.evolve(classes[0]):
         return None
-    lanes = max(1, search.scheduler.slots // len(classes))
-    return await first(
-        (search.settle(entry, _between_rounds, lanes=lanes) for entry in classes),
-        helpers=[_guess_from(search, line, classes)] if _looks_ahead(search, line) else [],
-    )
+    lanes, experiment = max(1, search.scheduler.slots // len(classes)), search.experiment
+    # Restarts help only to find a network, so there are none where the literature has none.
+    in_parts = experiment.split > 1 or not experiment.sat.restart_conflicts
+    if in_parts or is_ruled_out(line.goal, line.depth):
+        racers = [refute(search, entry, partial(_between_rounds, 1)) for entry in classes]
+    else:
+        racers = [search.restart(entry, _between_rounds, lanes=lanes) for entry in classes]
+    helpers = [_guess_from(search, line, classes)] if _looks_ahead(search, line) else []
+    return await first(racers, helpers)
 
 
 async def search_prefixes(

@@ -18,9 +18,11 @@ from networks.cover import Embedded, embedded_classes
 from networks.goals import Goal
 from networks.network import Network, untangle
 from networks.output_sets import TooManyOutputsError, outputs, without_redundant
+from sat.estimating import RandomPath, random_path
 from sat.loop import Outcome, complete_part
 from sat.problem import Problem
 from sat.settings import SATSettings
+from sat.task import Task
 
 log = logging.getLogger(__name__)
 
@@ -128,9 +130,7 @@ class Solve:
     problem: Problem
     permutation: tuple[int, ...]
     settings: SATSettings
-    seed: int
-    budget: int | None = None
-    certify: bool = False
+    task: Task
 
     def __call__(self, report: Report) -> Outcome:
         prefix = self.problem.prefix
@@ -139,9 +139,7 @@ class Solve:
         outcome = complete_part(
             permuted,
             self.settings,
-            seed=self.seed,
-            budget=self.budget,
-            certify=self.certify,
+            self.task,
             on_inputs=lambda count: report(f"{count} inputs"),
         )
         if outcome.network is None:
@@ -151,6 +149,19 @@ class Solve:
         suffix, _ = untangle(moved[prefix.depth :], range(prefix.channels))
         network = without_redundant(prefix.then(suffix), prefix.depth, self.problem.goal)
         return replace(outcome, network=network)
+
+
+@dataclass(frozen=True)
+class Probe:
+    """Estimate what refuting one labelling will cost, from one random path."""
+
+    problem: Problem
+    permutation: tuple[int, ...]
+    settings: SATSettings
+    seed: int
+
+    def __call__(self, _: Report) -> RandomPath:
+        return random_path(self.problem.permuted(self.permutation)[0], self.settings, self.seed)
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,11 @@ import asyncio
 import logging
 import math
 from collections import Counter
+from functools import partial
 
 from hybrid.execution.scheduler import Priority, first
 from hybrid.search.jobs import Embed
+from hybrid.search.refuting import has_record, refute, typical_cost
 from hybrid.search.steps import Search
 from hybrid.storage.certificates import save_reuse
 from hybrid.storage.store import Entry, Role
@@ -27,6 +29,7 @@ _PINNED_TO_SELECT = 1  # where no bound is known, helpers on still fewer channel
 _WORTH_A_RISKY_HELPER = 3
 _WORTH_A_SAFE_HELPER = 2
 _MOST_CHANNELS_TO_SELECT = 20  # beyond, there are too many classes to try without a known bound
+_HELPERS_TO_PROBE = 3
 _HEAD_START = 100_000  # conflicts for a proof before guesses get their first round
 
 
@@ -85,11 +88,16 @@ class Proof:
         self._waiting = dict.fromkeys(entry for entry in classes if entry.state == "open")
         self._inside: dict[Entry, dict[Problem, Embedding]] = {entry: {} for entry in classes}
         self._tried: dict[Problem, Entry] = {}
+        self._choosing = asyncio.Lock()
         channels = self._goal.channels
         self._smaller = channels - _PINNED_TO_SELECT
         if self._goal.sorts:
             fewest = min(_fewest_unsortable(self._depth), channels - 1)
             self._smaller = max(channels - _MAX_PINNED, fewest)
+        if (
+            wanted := search.experiment.helper_channels
+        ) and 0 < channels - wanted <= _MAX_PINNED + 1:
+            self._smaller = wanted
         is_safe = is_ruled_out(self._goal.narrowed(max(self._smaller, 1)), self._depth)
         self._worth = _WORTH_A_SAFE_HELPER if is_safe else _WORTH_A_RISKY_HELPER
 
@@ -115,17 +123,36 @@ class Proof:
 
     async def _lane(self) -> Network | None:
         while self._waiting:
-            inside = (small for entry in self._waiting for small in self._inside[entry])
-            votes = Counter(small for small in inside if small not in self._tried)
-            if votes and (best := votes.most_common(1)[0])[1] >= self._worth:
-                await self._through_helper(best[0])
+            async with self._choosing:
+                small = await self._best_helper()
+            if small:
+                await self._through_helper(small)
+            elif not self._waiting:
+                break
             else:
                 del self._waiting[entry := next(iter(self._waiting))]
-                if network := await self._search.refute(entry, self._priority):
+                if network := await refute(self._search, entry, partial(self._priority, entry)):
                     return network
             settled = sum(entry.state != "open" for entry in self._classes)
             log.info("%d of %d classes settled", settled, len(self._classes))
         return None
+
+    async def _best_helper(self) -> Problem | None:
+        """The one in most open classes, or with ``probes`` in most for its cost."""
+        search = self._search
+        inside = (small for entry in self._waiting for small in self._inside[entry])
+        votes = Counter(small for small in inside if small not in self._tried)
+        ranked = [small for small, count in votes.most_common() if count >= self._worth]
+        begun = (small for small in ranked if has_record(search, small))
+        if (chosen := next(begun, None)) or not search.experiment.probes or not ranked:
+            return chosen or next(iter(ranked), None)
+        yields = {}
+        for helper in search.store.register(ranked[:_HELPERS_TO_PROBE], "helper"):
+            priority = partial(self._priority, helper)
+            if evolution := await search.evolve(helper, priority()):
+                cost = await typical_cost(search, helper, evolution.elite[0], priority)
+                yields[helper.problem] = votes[helper.problem] / cost
+        return max(yields, key=yields.__getitem__, default=None)
 
     async def _through_helper(self, small: Problem) -> None:
         search, store = self._search, self._search.store
@@ -136,7 +163,7 @@ class Proof:
         log.info(
             "%s on %d channels stands for %d classes", helper.label, self._smaller, len(covered)
         )
-        await search.refute(helper, self._priority)
+        await refute(search, helper, partial(self._priority, helper))
         for entry in covered:
             embedding = self._inside[entry][small]
             if helper.state == "refuted" and embedding.holds(small.prefix, entry.problem.prefix):
@@ -148,7 +175,7 @@ class Proof:
             await asyncio.sleep(0)  # hundreds of checks must not hold up a time limit
         store.save(covered)
 
-    def _priority(self, _: float) -> Priority:
+    def _priority(self, entry: Entry) -> Priority:
         """A round of guesses gets its turn whenever the proof has grown five times as long."""
-        spent = sum(entry.conflicts for entry in (*self._classes, *self._tried.values()))
-        return math.floor(math.log(max(spent / _HEAD_START, 0.5), 5)), math.inf
+        spent = sum(e.conflicts for e in (*self._classes, *self._tried.values()))
+        return math.floor(math.log(max(spent / _HEAD_START, 0.5), 5)), math.inf, entry.id

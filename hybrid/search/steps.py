@@ -1,31 +1,44 @@
-"""Settle one prefix: the GA first, then SAT over the elite, with restarts or in parts."""
+"""The steps on one prefix: the GA, a solver's job, and restarts over the GA's elite."""
 
 import logging
+import warnings
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import count
 from typing import TypeVar
 
-from evo.algorithm import Evolution
+from evo.algorithm import Evolution, Labelling
 from hybrid.execution.pool import Activity, Job
 from hybrid.execution.scheduler import Priority, Scheduler, first
 from hybrid.experiment.schema import Experiment
 from hybrid.search.jobs import Evolve, Solve
 from hybrid.search.verdict import Plan
-from hybrid.storage import certificates
+from hybrid.storage.certificates import labelled, save_refutation
+from hybrid.storage.records import (
+    PassedPart,
+    Record,
+    own_path,
+    read_record,
+    shared_path,
+    write_record,
+)
 from hybrid.storage.store import Entry, Store
-from networks.best_known import is_ruled_out
+from networks.errors import InputWarning
 from networks.network import Network
 from networks.words import counted
+from sat import native
+from sat.hinted import HintedCertificate
 from sat.loop import Outcome
 from sat.problem import Cube, cube_name
-from sat.splitting import covers_everything, split
+from sat.settings import NOT_BUILT
+from sat.splitting import open_parts
+from sat.task import Task
 
 log = logging.getLogger(__name__)
 
 R = TypeVar("R")
 
 _MAX_BUDGET = 10**15
+_GLANCE_CONFLICTS = 2000  # about as long as the GA takes
 
 
 class Search:
@@ -36,6 +49,8 @@ class Search:
     ) -> None:
         self.experiment, self.scheduler, self.store, self.plan = experiment, scheduler, store, plan
         self.functions = experiment.user_functions()
+        if experiment.sat.solver == "auto" and not native.instruction_sets():
+            warnings.warn(f"{NOT_BUILT}; python-sat stands in, and is slower", InputWarning, 2)
 
     def choose(self, choice: str) -> None:
         """Note a choice of strategy, and tell the user."""
@@ -66,7 +81,18 @@ class Search:
             await self.scheduler.run(job, entry.label, save, priority, limit)
         return entry.evolution
 
-    async def settle(
+    async def glance(self, entry: Entry, priority: Priority) -> None:
+        """Most prefixes that the strategy chooses for itself are settled sooner without the GA."""
+        experiment = self.experiment
+        is_new = entry.state == "open" and not entry.evolution and not entry.conflicts
+        if is_new and experiment.prefix is None and experiment.sat.is_bitparallel:
+            task = self.task(entry, budget=_GLANCE_CONFLICTS, refuting=entry.role != "guess")
+            own = tuple(range(entry.problem.prefix.channels))
+            await self.solve(
+                entry, Solve(entry.problem, own, experiment.sat, task), priority, "glance"
+            )
+
+    async def restart(
         self,
         entry: Entry,
         priority: Callable[[float], Priority],
@@ -74,38 +100,82 @@ class Search:
         lanes: int = 1,
         max_effort: float = float("inf"),
     ) -> Network | None:
-        """Work on a prefix until it is settled, given up, or due for more than ``max_effort``.
+        """Try a prefix until it is settled, given up, or due for more than ``max_effort``.
 
         An attempt's effort is its budget as a multiple of the first budget. ``lanes`` attempts
         run at once, each on another labelling.
         """
-        attempts = count(entry.spent_budgets)
+        attempts, sat = count(entry.spent_budgets), self.experiment.sat
 
-        async def restart(evolution: Evolution) -> Entry | None:
+        async def lane(elite: tuple[Labelling, ...]) -> Entry | None:
             while (effort := self._effort(attempt := next(attempts))) <= max_effort:
-                job = self._job(entry, evolution, attempt, budget=self._budget(entry, effort))
-                if not await self._solve(entry, job, priority(effort)):
+                budget = sat.restart_conflicts and int(
+                    min(sat.restart_conflicts * effort, _MAX_BUDGET)
+                )
+                task = self.task(entry, attempt, budget=budget, refuting=budget is None)
+                job = Solve(entry.problem, elite[attempt % len(elite)].permutation, sat, task)
+                if not await self.solve(entry, job, priority(effort)):
                     return None
                 if entry.state != "open":
                     return entry
             return None
 
-        async def part(evolution: Evolution, cube: Cube) -> Network | None:
-            await self._solve(entry, self._job(entry, evolution, cube=cube), priority(1))
-            return entry.network
-
-        start = priority(self._effort(entry.spent_budgets))
+        await self.glance(entry, start := priority(self._effort(entry.spent_budgets)))
         if entry.state == "open" and (evolution := await self.evolve(entry, start)):
-            cubes = split(entry.problem, 1 if entry.role == "guess" else self.experiment.split)
-            if len(cubes) > 1:
-                await first(part(evolution, c) for c in cubes if not _is_refuted(entry, c))
-            else:
-                await first(restart(evolution) for _ in range(lanes))
+            await first(lane(evolution.elite) for _ in range(lanes))
         return entry.network
 
-    async def refute(self, entry: Entry, priority: Callable[[float], Priority]) -> Network | None:
-        """`settle`, for a prefix that is expected to have no completion."""
-        return await self.settle(entry, priority)
+    def task(self, entry: Entry, attempt: int = 0, *, budget: int | None, refuting: bool) -> Task:
+        """A refuted guess proves nothing, so it needs no certificate."""
+        experiment = self.experiment
+        certify = experiment.certify and entry.role != "guess"
+        return Task(
+            experiment.seed << 32 | attempt, budget, refuting, certify, experiment.keep_proofs
+        )
+
+    async def solve(
+        self, entry: Entry, job: Solve, priority: Priority, kind: str = "solve"
+    ) -> Outcome | None:
+        """Run a solver's job, and save what it shows."""
+        cube = job.problem.cube
+
+        def save(activity: Activity, outcome: Outcome | None) -> None:
+            if outcome:
+                self._certify(entry, job, outcome, activity.cpu_seconds)
+                _absorb(entry, cube, outcome, restarts=kind == "solve")
+                stopped = (
+                    f"{counted(len(outcome.rest), 'part')} left" if outcome.rest else "still open"
+                )
+                log.log(
+                    _level(entry, outcome.status == "found"),
+                    "%s: %s with %s, %s, %.1f s",
+                    activity.label,
+                    stopped if outcome.status == "unknown" else outcome.status,
+                    counted(outcome.effort.inputs, "input"),
+                    counted(outcome.effort.conflicts, "conflict"),
+                    activity.cpu_seconds,
+                )
+            self.store.record(kind, activity, entry, cube, outcome)
+
+        label = f"{entry.label} part {cube_name(cube)}" if cube else entry.label
+        return await self.scheduler.run(job, label, save, priority, self.experiment.job_time_limit)
+
+    def keep_record(self, entry: Entry, record: Record) -> None:
+        """Write a prefix's record into the run folder, and into the experiment's ``record``."""
+        write_record(own_path(self.store.folder, entry.id), record)
+        if self.experiment.record:
+            write_record(shared_path(self.experiment.record, entry.problem), record)
+
+    def _certify(self, entry: Entry, job: Solve, outcome: Outcome, seconds: float) -> None:
+        certificate, folder = outcome.certificate, self.store.folder
+        if isinstance(certificate, HintedCertificate) and certificate.steps is None:
+            record = read_record(own_path(folder, entry.id))
+            if not record or record.permutation != job.permutation:
+                record = Record(**labelled(entry.problem, job.permutation, certificate.encoding))
+            part = PassedPart.of(job.problem.cube, outcome.rest, outcome.effort.conflicts, seconds)
+            self.keep_record(entry, record.model_copy(update={"parts": (*record.parts, part)}))
+        elif certificate:
+            save_refutation(folder, entry.id, job.problem, job.permutation, certificate)
 
     def _effort(self, attempt: int) -> float:
         try:
@@ -113,75 +183,27 @@ class Search:
         except OverflowError:
             return _MAX_BUDGET
 
-    def _budget(self, entry: Entry, effort: float) -> int | None:
-        """Restarts help only to find a network, so there are none where the literature has none."""
-        base, problem = self.experiment.sat.restart_conflicts, entry.problem
-        hopeless = entry.role == "helper" or is_ruled_out(problem.goal, problem.depth)
-        if base is None or (hopeless and entry.role != "guess"):
-            return None
-        return int(min(base * effort, _MAX_BUDGET))
 
-    def _job(
-        self,
-        entry: Entry,
-        evolution: Evolution,
-        attempt: int = 0,
-        cube: Cube = (),
-        budget: int | None = None,
-    ) -> Solve:
-        return Solve(
-            replace(entry.problem, cube=cube),
-            evolution.elite[attempt % len(evolution.elite)].permutation,
-            self.experiment.sat,
-            seed=self.experiment.seed << 32 | attempt,
-            budget=budget,
-            certify=self.experiment.certify and entry.role != "guess",
-        )
-
-    async def _solve(self, entry: Entry, job: Solve, priority: Priority) -> Outcome | None:
-        cube = job.problem.cube
-
-        def save(activity: Activity, outcome: Outcome | None) -> None:
-            if outcome and outcome.certificate:
-                certificates.save_refutation(
-                    self.store.folder, entry.id, job.problem, job.permutation, outcome.certificate
-                )
-            if outcome:
-                _absorb(entry, cube, outcome)
-                log.log(
-                    _level(entry, outcome.status == "found"),
-                    "%s: %s with %s, %s, %.1f s",
-                    activity.label,
-                    "to be restarted" if outcome.status == "unknown" else outcome.status,
-                    counted(outcome.effort.inputs, "input"),
-                    counted(outcome.effort.conflicts, "conflict"),
-                    activity.cpu_seconds,
-                )
-            self.store.record("solve", activity, entry, cube, outcome)
-
-        label = f"{entry.label} part {cube_name(cube)}" if cube else entry.label
-        return await self.scheduler.run(job, label, save, priority, self.experiment.job_time_limit)
-
-
-def _absorb(entry: Entry, cube: Cube, outcome: Outcome) -> None:
+def _absorb(entry: Entry, cube: Cube, outcome: Outcome, restarts: bool) -> None:
     """All labellings of a prefix are equivalent, so an outcome for one settles the prefix."""
     entry.conflicts += outcome.effort.conflicts
     if outcome.network:
         entry.network = outcome.network
-    elif outcome.status == "refuted":
-        entry.refuted_cubes.add(cube)
+    elif outcome.status == "refuted" or outcome.rest:
+        entry.parts[cube] = outcome.rest
     else:
-        entry.spent_budgets += 1
-    if covers_everything(entry.refuted_cubes):
+        entry.spent_budgets += restarts
+    conclude(entry)
+
+
+def conclude(entry: Entry) -> None:
+    """Bring the state up to date with the parts and the network."""
+    if not open_parts(entry.parts):
         if entry.network:
             raise RuntimeError(f"{entry.label} was both completed and refuted")
         entry.state = "refuted"
     elif entry.network:
         entry.state = "found"
-
-
-def _is_refuted(entry: Entry, cube: Cube) -> bool:
-    return any(cube[:length] in entry.refuted_cubes for length in range(len(cube) + 1))
 
 
 def _level(entry: Entry, notable: bool = False) -> int:

@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -16,12 +16,15 @@ from networks.network import Layers, Network
 from networks.settings import Channels, Depth, Settings
 from sat.certificate import Certificate
 from sat.encoding import EncodingName
+from sat.hinted import HintedCertificate
 from sat.problem import Cube, Problem, cube_name
 
 CERTIFICATE_FORMAT = 2
 CLAIM, FORMULA, PROOF = "claim.json", "formula.cnf.gz", "proof.drat.gz"
 
-_MAX_DECISIONS = 400
+HINTS = "proof.hints.gz"
+
+_Cube = Annotated[Cube, Field(max_length=400)]
 
 
 class Claim(Settings):
@@ -42,14 +45,29 @@ class Claim(Settings):
         return Problem(Network(self.channels, self.prefix), self.depth, self.symmetric, goal=goal)
 
 
-class Refutation(Claim):
-    """Within ``cube``, because of the formula and proof beside it."""
+class Labelled(Claim):
+    """A claim about the prefix as the GA relabelled it."""
 
-    kind: Literal["refutation"] = "refutation"
     permutation: tuple[int, ...]
     permuted_prefix: Layers
-    cube: Cube = Field(max_length=_MAX_DECISIONS)
     encoding: EncodingName
+
+
+class Refutation(Labelled):
+    """Within ``cube``, because of the formula and DRAT proof beside it."""
+
+    kind: Literal["refutation"] = "refutation"
+    cube: _Cube
+    inputs: tuple[int, ...]
+    proof_sha256: str
+
+
+class Hinted(Labelled):
+    """Within ``cube`` but outside ``rest``, because of the proof with hints beside it."""
+
+    kind: Literal["hinted"] = "hinted"
+    cube: _Cube
+    rest: tuple[_Cube, ...]
     inputs: tuple[int, ...]
     proof_sha256: str
 
@@ -70,22 +88,34 @@ def save_refutation(
     number: int,
     problem: Problem,
     permutation: tuple[int, ...],
-    certificate: Certificate,
+    certificate: Certificate | HintedCertificate,
 ) -> None:
     """Write the evidence first and the claim last, so that no claim lacks its evidence."""
-    claim = Refutation(
-        **_claimed(problem),
-        permutation=permutation,
-        permuted_prefix=problem.prefix.permuted(permutation)[0].layers,
-        cube=problem.cube,
-        encoding=certificate.encoding,
-        inputs=certificate.inputs,
-        proof_sha256=hashlib.sha256(certificate.proof).hexdigest(),
-    )
+    keys = labelled(problem, permutation, certificate.encoding)
+    keys |= {"cube": problem.cube, "inputs": certificate.inputs}
     place = folder / CERTIFICATES / f"{number:04}-{cube_name(problem.cube)}".rstrip("-")
-    write_file(place / FORMULA, certificate.formula)
-    write_file(place / PROOF, certificate.proof)
+    if isinstance(certificate, HintedCertificate):
+        write_file(place / HINTS, proof := certificate.steps or b"")
+        keys["rest"] = certificate.rest
+    else:
+        write_file(place / FORMULA, certificate.formula)
+        write_file(place / PROOF, proof := certificate.proof)
+    claim = (Hinted if "rest" in keys else Refutation)(
+        **keys, proof_sha256=hashlib.sha256(proof).hexdigest()
+    )
     write_file(place / CLAIM, compact_json(claim.model_dump()))
+
+
+def labelled(
+    problem: Problem, permutation: tuple[int, ...], encoding: EncodingName
+) -> dict[str, Any]:
+    """The keys of a `Labelled`."""
+    permuted = problem.prefix.permuted(permutation)[0].layers
+    return _claimed(problem) | {
+        "permutation": permutation,
+        "permuted_prefix": permuted,
+        "encoding": encoding,
+    }
 
 
 def save_reuse(

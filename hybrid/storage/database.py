@@ -41,6 +41,7 @@ _STEPS = [
     INSERT INTO with_goals SELECT *, 'sort', '[]' FROM prefixes;
     DROP TABLE prefixes;
     ALTER TABLE with_goals RENAME TO prefixes;
+    ALTER TABLE jobs ADD COLUMN rest TEXT;
     """,
 ]
 STORE_FORMAT = len(_STEPS)

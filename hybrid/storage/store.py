@@ -19,6 +19,7 @@ from networks.errors import InputError, StorageError
 from networks.goals import Goal
 from networks.network import Layers, Network
 from networks.settings import Channels, Depth
+from sat.estimating import RandomPath
 from sat.loop import Effort, Outcome
 from sat.problem import Cube, Problem
 
@@ -41,6 +42,7 @@ _PrefixRow = tuple[
     str,
     str,
 ]
+_JobRow = tuple[str, str | None, str | None, str | None, int | None]
 _QUESTION = "channels, depth, symmetric, goal, presorted"
 
 
@@ -57,7 +59,7 @@ class Entry:
     refuted_by: int | None = None
     spent_budgets: int = 0
     conflicts: int = 0
-    refuted_cubes: set[Cube] = field(default_factory=set)
+    parts: dict[Cube, tuple[Cube, ...]] = field(default_factory=dict)
 
     @property
     def label(self) -> str:
@@ -104,14 +106,14 @@ class Store:
 
     def remember(self, name: str, value: object) -> None:
         """Store a JSON value."""
-        with self._writing():
+        with self.transaction():
             self._db.execute("REPLACE INTO facts VALUES (?, ?)", (name, json.dumps(value)))
 
     def register(self, problems: list[Problem], role: Role) -> list[Entry]:
         """The entry of each problem, made if it is new."""
         keys = [(json.dumps(p.prefix.layers), *_question(p), role) for p in problems]
         columns, marks = f"(layers, {_QUESTION}, role)", "(?, ?, ?, ?, ?, ?, ?)"
-        with self._writing():
+        with self.transaction():
             self._db.executemany(f"INSERT OR IGNORE INTO prefixes {columns} VALUES {marks}", keys)
         return [self._entries(f"{columns} = {marks}", key)[0] for key in keys]
 
@@ -141,6 +143,15 @@ class Store:
         rows = self.query("SELECT effort FROM jobs WHERE prefix = ? AND status > ''", entry.id)
         return [self._parsed(effort, Effort) for (effort,) in rows]
 
+    def paths(self, entry: Entry, permutation: tuple[int, ...]) -> list[RandomPath]:
+        """The random paths that have been followed for one labelling."""
+        return self.fact(f"paths of {entry.id} as {permutation}", list[RandomPath]) or []
+
+    def add_path(self, entry: Entry, permutation: tuple[int, ...], path: RandomPath) -> None:
+        """Store one more."""
+        paths = [*self.paths(entry, permutation), path]
+        self.remember(f"paths of {entry.id} as {permutation}", list(map(asdict, paths)))
+
     def totals(self) -> tuple[float, float, float]:
         """The CPU seconds, peak megabytes and conflicts of all jobs."""
         (row,) = self.query(
@@ -161,16 +172,23 @@ class Store:
         job = [entry and entry.id, kind, activity.cpu_seconds, activity.peak_megabytes]
         if outcome:
             effort = json.dumps(asdict(outcome.effort), separators=(",", ":"))
-            job += [outcome.status, json.dumps(cube), outcome.effort.conflicts, effort]
-        with self._writing():
-            marks = ", ".join(["?"] * len(job) + ["NULL"] * (8 - len(job)))
+            status = "divided" if outcome.rest else outcome.status
+            job += [
+                status,
+                json.dumps(cube),
+                outcome.effort.conflicts,
+                effort,
+                json.dumps(outcome.rest),
+            ]
+        with self.transaction():
+            marks = ", ".join(["?"] * len(job) + ["NULL"] * (9 - len(job)))
             self._db.execute(f"INSERT INTO jobs VALUES (NULL, {marks})", job)
             if entry:
                 self._update(entry)
 
     def save(self, entries: list[Entry]) -> None:
         """Save the states of entries that were settled without a job of their own."""
-        with self._writing():
+        with self.transaction():
             for entry in entries:
                 self._update(entry)
 
@@ -206,12 +224,14 @@ class Store:
         entry.network = self.network(channels, network) if network else None
         if entry.evolution and not entry.evolution.fits(prefix):
             raise DamagedError(self._path, f"the GA's result does not fit {entry.label}")
-        for job in self.query("SELECT status, cube, conflicts FROM jobs WHERE prefix = ?", number):
-            status, cube, conflicts = self._row(job, tuple[str | None, str | None, int | None])
-            entry.spent_budgets += status == "unknown"
+        columns = "kind, status, cube, rest, conflicts"
+        for job in self.query(f"SELECT {columns} FROM jobs WHERE prefix = ?", number):
+            kind, status, cube, rest, conflicts = self._row(job, _JobRow)
+            entry.spent_budgets += (kind, status) == ("solve", "unknown")
             entry.conflicts += conflicts or 0
-            if status == "refuted":
-                entry.refuted_cubes.add(self._parsed(cube, Cube))
+            if status in ("refuted", "divided"):
+                left = self._parsed(rest, tuple[Cube, ...]) if status == "divided" else ()
+                entry.parts[self._parsed(cube, Cube)] = left
         return entry
 
     def _parsed(self, text: object, schema: Any) -> Any:
@@ -225,9 +245,14 @@ class Store:
             raise DamagedError(self._path, error) from None
 
     @contextmanager
-    def _writing(self) -> Iterator[None]:
+    def transaction(self) -> Iterator[None]:
+        """All that is written within is stored, or none of it."""
         try:
+            if self._db.in_transaction:
+                yield
+                return
             with self._db:
+                self._db.execute("BEGIN")
                 yield
         except sqlite3.OperationalError as error:
             raise StorageError(f"cannot write {self._path}: {error}") from None

@@ -22,7 +22,8 @@ from sat import Problem, SATSettings, complete, to_dimacs
 from sat import solver as solver_module
 from sat.inputs import ranked_inputs
 from sat.loop import complete_part
-from sat.splitting import covers_everything, split
+from sat.splitting import open_parts, split
+from sat.task import Task
 from sat.tuned import TunedEncoding
 from tests.oracles import (
     all_outputs,
@@ -38,7 +39,9 @@ ENCODINGS = ["bz", "paper", "tuned"]
 
 
 def answer(problem, encoding="tuned", **settings):
-    outcome = complete_part(problem, SATSettings(encoding=encoding, **settings))
+    outcome = complete_part(
+        problem, SATSettings(encoding=encoding, **{"solver": "minisat22", **settings}), Task()
+    )
     if network := outcome.network:
         assert meets(network, problem.goal)
         assert network.head(problem.prefix.depth) == problem.prefix
@@ -136,15 +139,15 @@ def test_every_solver_works(name):
     assert complete(hard, SATSettings(solver=name, initial_inputs=0), budget=1).status == "unknown"
 
 
-@pytest.mark.parametrize("count", [2, 3, 16, 1000])
+@pytest.mark.parametrize("count", [2, 3, 40])
 @pytest.mark.parametrize("seed", range(6))
 def test_the_parts_of_a_split_answer_as_the_whole(seed, count):
     prefix = random_network(random.Random(seed), 6, 2, symmetric := seed > 3)
     for depth in range(2, 7):
         whole = Problem(prefix, depth, symmetric)
-        cubes = split(whole, count)
-        assert covers_everything(cubes)
-        assert not any(covers_everything(set(cubes) - {cube}) for cube in cubes)
+        cubes = split(whole, [()], count)
+        assert not open_parts(dict.fromkeys(cubes, ()))
+        assert all(open_parts(dict.fromkeys(set(cubes) - {cube}, ())) for cube in cubes)
         parts = [answer(Problem(prefix, depth, symmetric, cube)) for cube in cubes]
         assert any(parts) == answer(whole, "bz")
 

@@ -60,7 +60,7 @@ def test_workers_do_not_outlive_a_killed_parent(method, tmp_path):
     eventually(lambda: all_gone(children))
 
 
-@pytest.mark.parametrize("solver", ["minisat22", "cadical195", "lingeling"])
+@pytest.mark.parametrize("solver", ["auto", "minisat22", "cadical195", "lingeling"])
 @pytest.mark.parametrize("limit", ["time_limit", "job_time_limit"])
 def test_a_time_limit_is_no_refutation(solver, limit, tmp_path):
     before = set(psutil.Process().children())
@@ -89,6 +89,7 @@ def test_a_killed_worker_is_replaced_and_a_killed_run_resumes(tmp_path):
 
 def test_parts_resume_even_under_another_split(tmp_path):
     folder, keys = tmp_path / "run", {"channels": 9, "depth": 6, "prefix": {"kind": "first-layer"}}
+    keys["sat"] = {"solver": "minisat22"}
     with started(folder, **keys, split=16):
         eventually(lambda: run_status(folder).refuted_parts >= 2)
     assert run(folder, **keys, split=17).verdict == "refuted"
@@ -146,7 +147,7 @@ def test_folders_that_are_not_ours(tmp_path):
     folder = tmp_path / "run"
     run(folder, channels=4, depth=3)
     assert_refused_and_untouched(folder, "different experiment", channels=4, depth=2)
-    sqlite3.connect(folder / "store.sqlite").execute("PRAGMA user_version = 2").connection.close()
+    sqlite3.connect(folder / "store.sqlite").execute("PRAGMA user_version = 99").connection.close()
     assert_refused_and_untouched(folder, "newer release", channels=4, depth=3)
     (folder / "store.sqlite").write_text("damaged" * 100)
     assert_refused_and_untouched(folder, "cannot read", channels=4, depth=3)
@@ -168,8 +169,10 @@ def test_a_folder_in_use(tmp_path):
         assert_refused_and_untouched(folder, "in use", **ENDLESS)
 
 
-def test_a_proof_that_was_cut_short_is_not_saved(tmp_path, monkeypatch):
+@pytest.mark.parametrize("solver", ["auto", "minisat22"])
+def test_a_proof_that_was_cut_short_is_not_saved(solver, tmp_path, monkeypatch):
     keys = {"channels": 9, "depth": 6, "prefix": {"kind": "green", "layers": 2}, "certify": True}
+    keys["sat"] = {"solver": solver}
     with monkeypatch.context() as patch:
         patch.setattr(tempfile, "TemporaryFile", partial(open, "/dev/full", "w+b"))
         with pytest.raises(StorageError, match="cannot write a whole proof"):

@@ -14,7 +14,16 @@ from tests.hybrid.helpers import TWO_LAYER, run
 @pytest.fixture(scope="module")
 def certified(tmp_path_factory):
     folder = tmp_path_factory.mktemp("certified")
-    run(folder, channels=9, depth=6, prefix=TWO_LAYER, certify=True, split=2, workers=1)
+    run(
+        folder,
+        channels=9,
+        depth=6,
+        prefix=TWO_LAYER,
+        certify=True,
+        split=2,
+        workers=1,
+        sat={"solver": "minisat22"},
+    )
     return folder
 
 
@@ -109,7 +118,7 @@ def test_a_missing_part_or_class(proof, kind):
         ("depth", 7, "no certificate"),
         ("channels", 8, "says nothing"),
         ("verdict", "found", "must be a network"),
-        ("verdict", "unknown", "nothing to confirm"),
+        ("verdict", "unknown", "the verdict is unknown"),
         ("symmetric", True, "symmetric networks"),
         ("depth", True, "damaged"),
     ],
@@ -146,4 +155,4 @@ def test_an_external_checker_can_have_options_after_the_files(proof, tmp_path):
 def test_a_changed_copy_of_the_network(tmp_path):
     run(tmp_path, channels=4, depth=3)
     (tmp_path / "network.txt").write_text("[(0,1),(2,3)]")
-    assert_rejected(tmp_path, "network.txt has no sorting network")
+    assert_rejected(tmp_path, "network.txt has no network that sorts")

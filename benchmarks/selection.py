@@ -1,0 +1,130 @@
+"""Narrow the published bounds on selection, and keep results/selection.csv up to date.
+
+`python -m benchmarks.selection SOURCE.csv FOLDER SECONDS...` gives each open question each of the
+time limits in turn. SOURCE has the columns goal, channels, k, lower and upper. It can be stopped
+and started again: the table has what is known, and FOLDER the runs that have not ended.
+"""
+
+import csv
+import io
+import shutil
+import sys
+from dataclasses import asdict, dataclass, fields
+from functools import cached_property
+from pathlib import Path
+
+from hybrid import Experiment, Result, check_run, run_experiment
+from hybrid.storage.files import write_file
+from networks import Goal, format_network
+
+RESULTS = Path("results")
+TABLE = RESULTS / "selection.csv"
+
+
+@dataclass
+class Cell:
+    """Our own bounds beside the published ones, each with the command that gave it."""
+
+    goal: str
+    channels: int
+    published_lower: int
+    published_upper: int
+    lower: int = 0
+    upper: int = 99
+    new: str = ""
+    lower_command: str = ""
+    upper_command: str = ""
+
+    @cached_property
+    def target(self) -> Goal:
+        """Its goal."""
+        return Goal.parse(self.goal, self.channels)
+
+    def implies(self, other: "Cell") -> bool:
+        """Whether a network for this cell gives one for the other, upside down if need be."""
+        return self.target.implies(other.target) or self.target.reflected().implies(other.target)
+
+
+def read_table() -> list[Cell]:
+    """What is known."""
+    with TABLE.open() as file:
+        rows = list(csv.DictReader(file))
+    return [Cell(**{f.name: f.type(row[f.name]) for f in fields(Cell)}) for row in rows]  # type: ignore[operator]
+
+
+def network_path(goal: str, channels: int) -> Path:
+    """Where the network for a cell is kept."""
+    return RESULTS / "networks" / f"{goal.replace(':', '')}-of-{channels}.txt"
+
+
+def _write_table(cells: list[Cell]) -> None:
+    table = csv.DictWriter(
+        text := io.StringIO(), [f.name for f in fields(Cell)], lineterminator="\n"
+    )
+    table.writeheader()
+    for cell in cells:
+        better = {
+            "lower": cell.lower > cell.published_lower,
+            "upper": cell.upper < cell.published_upper,
+        }
+        cell.new = " and ".join(bound for bound, is_new in better.items() if is_new)
+        table.writerow(asdict(cell))
+    write_file(TABLE, text.getvalue())
+
+
+def _ask(cell: Cell, depth: int, folder: Path, seconds: float) -> Result:
+    folder = folder / f"{cell.goal}-{cell.channels}-{depth}"
+    keys = {"goal": cell.goal, "certify": True, "workers": 1, "time_limit": seconds}
+    result = run_experiment(Experiment(channels=cell.channels, depth=depth, **keys), folder)  # type: ignore[arg-type]
+    if result.verdict != "unknown":
+        if not (check := check_run(folder)).passed:
+            raise RuntimeError(check.message)
+        shutil.rmtree(folder)
+    effort = f"{result.cpu_seconds:.0f} CPU s, {result.conflicts:,} conflicts"
+    print(f"{folder.name}: {result.verdict}, {effort}", flush=True)
+    return result
+
+
+def _note(cells: list[Cell], cell: Cell, result: Result) -> None:
+    command = f"sortnet find {cell.channels} --goal {cell.goal} --depth {result.depth}"
+    if result.network:
+        cell.upper, cell.upper_command = result.network.depth, command
+        heading = f"# {result.summary()}\n"
+        write_file(network_path(cell.goal, cell.channels), heading + format_network(result.network))
+    elif result.verdict == "impossible":
+        for other in cells:
+            if other.lower <= result.depth and other.implies(cell):
+                other.lower, other.lower_command = result.depth + 1, f"{command} --set certify=true"
+    if wrong := [
+        c for c in cells if max(c.lower, c.published_lower) > min(c.upper, c.published_upper)
+    ]:
+        raise RuntimeError(f"the bounds disagree: {wrong}")
+    _write_table(cells)
+
+
+def narrow(cells: list[Cell], folder: Path, seconds: float) -> None:
+    """Go down from each upper bound, and then up from the lower, while the time allows."""
+    for cell in cells:
+        stuck = set[int]()
+        while open_depths := range(cell.lower, min(cell.upper, cell.published_upper + 1)):
+            ends = open_depths[-1], min(max(cell.lower, cell.published_lower - 1), open_depths[-1])
+            if (depth := next((d for d in ends if d not in stuck), None)) is None:
+                break
+            _note(cells, cell, _ask(cell, depth, folder, seconds))
+            stuck.add(depth)
+
+
+def _published(source: Path) -> list[Cell]:
+    with source.open() as file:
+        rows = [row for row in csv.DictReader(file) if row["lower"] != row["upper"]]
+    cells = [
+        Cell(f"{r['goal']}:{r['k']}", int(r["channels"]), int(r["lower"]), int(r["upper"]))
+        for r in rows
+    ]
+    return sorted(cells, key=lambda cell: (len(cell.target.cuts) > 1, cell.channels))
+
+
+if __name__ == "__main__":
+    known = read_table() if TABLE.exists() else _published(Path(sys.argv[1]))
+    for limit in sys.argv[3:]:
+        narrow(known, Path(sys.argv[2]), float(limit))

@@ -1,0 +1,141 @@
+"""Refute one prefix, in parts that are saved as they end and spread over the workers."""
+
+import asyncio
+import logging
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from statistics import geometric_mean
+
+from evo.algorithm import Labelling
+from hybrid.execution.pool import Activity
+from hybrid.execution.scheduler import Priority, first
+from hybrid.search.jobs import Probe, Solve
+from hybrid.search.steps import Search, conclude
+from hybrid.storage.files import DamagedError
+from hybrid.storage.records import read_record, shared_path
+from hybrid.storage.store import Entry
+from networks.network import Network
+from sat.loop import Effort, Outcome
+from sat.problem import Cube, Problem
+from sat.splitting import open_parts, split
+from sat.task import Task
+
+log = logging.getLogger(__name__)
+
+_LABELLINGS_TO_PROBE = 3
+_EARLY_BUDGET = 4 * Task().branch_conflicts  # while there are fewer parts than `split` asks for
+
+
+async def refute(search: Search, entry: Entry, priority: Callable[[], Priority]) -> Network | None:
+    """Work on a prefix until it is settled, or its parts are given up. A completion is returned."""
+    if not has_record(search, entry.problem):
+        await search.glance(entry, priority())
+    if entry.state == "open" and (evolution := await search.evolve(entry, priority())):
+        if not entry.parts and not _continue_record(search, entry):
+            candidates = evolution.elite[: _LABELLINGS_TO_PROBE if search.experiment.probes else 1]
+            costs = [await typical_cost(search, entry, c, priority) for c in candidates]
+            _prefer(search, entry, candidates[costs.index(min(costs))])
+        await _Parts(search, entry, priority).run()
+    return entry.network
+
+
+def has_record(search: Search, problem: Problem) -> bool:
+    """Whether the experiment's ``record`` has work on this prefix."""
+    folder = search.experiment.record
+    return bool(folder and shared_path(folder, problem).exists())
+
+
+async def typical_cost(
+    search: Search, entry: Entry, labelling: Labelling, priority: Callable[[], Priority]
+) -> float:
+    """The geometric mean over random paths, which unlike their mean is steady enough to rank by."""
+    store, experiment, order = search.store, search.experiment, labelling.permutation
+
+    async def follow(number: int) -> None:
+        job = Probe(entry.problem, order, experiment.sat, experiment.seed << 32 | number)
+        if path := await search.run(job, f"{entry.label}, random path {number + 1}", priority()):
+            store.add_path(entry, order, path)
+
+    if entry.problem.free_layers:
+        await first(map(follow, range(len(store.paths(entry, order)), experiment.probes)))
+    return geometric_mean([path.conflicts + 1 for path in store.paths(entry, order)] or [1])
+
+
+def _prefer(search: Search, entry: Entry, labelling: Labelling) -> None:
+    """Parts add up only within one labelling, which is the first of the elite."""
+    assert entry.evolution
+    others = (other for other in entry.evolution.elite if other != labelling)
+    entry.evolution = replace(entry.evolution, elite=(labelling, *others))
+    search.store.save([entry])
+
+
+def _continue_record(search: Search, entry: Entry) -> bool:
+    folder, evolution = search.experiment.record, entry.evolution
+    if not (
+        folder and evolution and (record := read_record(path := shared_path(folder, entry.problem)))
+    ):
+        return False
+    try:
+        if (record.problem, record.encoding) != (entry.problem, search.experiment.sat.encoding):
+            raise ValueError("it is about another problem or encoding")
+        entry.problem.permuted(record.permutation)
+    except ValueError as error:
+        raise DamagedError(path, error) from None
+    fitness = {labelling.permutation: labelling.fitness for labelling in evolution.elite}
+    _prefer(search, entry, Labelling(record.permutation, fitness.get(record.permutation, 0.0)))
+    search.keep_record(entry, record)
+    with search.store.transaction():
+        for part in record.parts:
+            cube, rest = part.cubes()
+            effort = Effort(0, 0, 0, ((0, part.conflicts),))
+            outcome = Outcome("unknown" if rest else "refuted", effort, rest=rest)
+            entry.parts[cube] = rest
+            activity = Activity("", cpu_seconds=part.cpu_seconds)
+            search.store.record("adopt", activity, entry, cube, outcome)
+        conclude(entry)
+        search.store.save([entry])
+    log.info("%s: going on from the %d parts in %s", entry.label, len(record.parts), path)
+    return True
+
+
+class _Parts:
+    """A prefix's open parts. One that overruns its budget gives way to what is left of it."""
+
+    def __init__(self, search: Search, entry: Entry, priority: Callable[[], Priority]) -> None:
+        self._search, self._entry, self._priority = search, entry, priority
+        self._divides = search.experiment.sat.is_bitparallel
+        cubes = open_parts(entry.parts)
+        self._waiting = deque(
+            split(entry.problem, cubes, 1 if self._divides else search.experiment.split)
+        )
+
+    async def run(self) -> None:
+        running: set[asyncio.Task[None]] = set()
+        try:
+            while self._entry.state == "open" and (self._waiting or running):
+                while self._waiting and len(running) < self._search.scheduler.slots:
+                    running.add(asyncio.create_task(self._work_on(self._waiting.popleft())))
+                done, running = await asyncio.wait(running, return_when=asyncio.FIRST_COMPLETED)
+                await asyncio.gather(*done)
+        finally:
+            for task in running:
+                task.cancel()
+            await asyncio.gather(*running, return_exceptions=True)
+
+    async def _work_on(self, cube: Cube) -> None:
+        search, entry, experiment = self._search, self._entry, self._search.experiment
+        assert entry.evolution
+        budget = experiment.part_conflicts
+        if len(entry.parts) + len(self._waiting) + 1 < experiment.split:
+            budget = min(budget, _EARLY_BUDGET)
+        task = search.task(entry, budget=budget if self._divides else None, refuting=True)
+        task = replace(task, branch_conflicts=min(task.branch_conflicts, budget // 4))
+        problem, labelling = replace(entry.problem, cube=cube), entry.evolution.elite[0]
+        job = Solve(problem, labelling.permutation, experiment.sat, task)
+        outcome = await search.solve(entry, job, self._priority())
+        if outcome and outcome.status == "unknown" and not outcome.rest:  # it could not branch
+            await search.solve(
+                entry, replace(job, task=replace(task, budget=None)), self._priority()
+            )
+        self._waiting += outcome.rest if outcome else ()

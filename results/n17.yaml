@@ -1,0 +1,11 @@
+# 17 channels need 10 layers. `sortnet run results/n17.yaml` goes on from the record beside it.
+channels: 17
+depth: 9
+prefix: {kind: two-layer}
+helper_channels: 15
+certify: true
+keep_proofs: false
+record: n17
+probes: 12
+part_conflicts: 1500000
+ga: {sample: 2000}

@@ -1,11 +1,10 @@
-"""The compiled parts. All are optional: without a compiler, python-sat does the solving."""
+"""The compiled parts. All are optional: without a compiler, python-sat and numpy stand in."""
 
 import platform
 from pathlib import Path
 
 from setuptools import Extension, setup
 
-FOLDER = Path("sat", "native")
 FLAGS = [
     "-std=c++17",
     "-O3",
@@ -21,20 +20,19 @@ if platform.machine() in ("x86_64", "AMD64"):
     SOLVERS["avx512"] = [*SOLVERS["avx2"], "-mavx512f"]
 
 
-def library(name: str, source: str, flags: list[str]) -> Extension:
+def library(module: str, source: str, flags: list[str]) -> Extension:
     """A shared library for ctypes."""
+    headers = sorted(map(str, Path(source).parent.glob("*.hpp")))
     return Extension(
-        f"sat.native._{name}",
-        [str(FOLDER / source)],
-        depends=sorted(map(str, FOLDER.glob("*.hpp"))),
-        extra_compile_args=FLAGS + flags,
-        optional=True,
+        module, [source], depends=headers, extra_compile_args=FLAGS + flags, optional=True
     )
 
 
 setup(
     ext_modules=[
-        library("checker", "checker.cpp", []),
-        *(library(name, "solver.cpp", flags) for name, flags in SOLVERS.items()),
+        library("networks.native._sets", "networks/native/sets.cpp", []),
+        library("evo.native._growth", "evo/native/growth.cpp", []),
+        library("sat.native._checker", "sat/native/checker.cpp", []),
+        *(library(f"sat.native._{n}", "sat/native/solver.cpp", f) for n, f in SOLVERS.items()),
     ]
 )

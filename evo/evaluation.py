@@ -62,10 +62,9 @@ class Evaluator:
         places = np.array(batch, dtype=np.uint8).T
         from_first_one = self._largest(self._channels - places, _BYTE_HAS_BIT)
         to_last_zero = self._largest(places + 1, 1 - _BYTE_HAS_BIT)
-        sizes = (from_first_one + to_last_zero).T.astype(np.int16, order="C") - self._channels
-        if sizes.shape[1] > self._sample:
-            sizes = np.partition(sizes, self._sample - 1)[:, : self._sample]
-        return sizes.astype(np.int64)
+        sums = np.ascontiguousarray((from_first_one + to_last_zero).T)
+        sums.sort(kind="stable")  # for bytes that is a radix sort, and beats a partition
+        return sums[:, : self._sample].astype(np.int64) - self._channels
 
     def _largest(self, worth: NDArray[np.uint8], counts: NDArray[np.uint8]) -> NDArray[np.uint8]:
         """For each output and placement, the most that a counted channel is worth.

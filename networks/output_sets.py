@@ -9,12 +9,14 @@ from functools import reduce
 
 import numpy as np
 
+from networks.compiled import call, library
 from networks.errors import InputError
 from networks.goals import Goal
 from networks.network import Comparator, Network
 from networks.vectors import Vectors, apply_comparators, distinct, swaps
 
 MAX_OUTPUTS = 1 << 24
+_KERNEL = "networks.native._sets"
 
 
 class TooManyOutputsError(InputError):
@@ -34,11 +36,12 @@ class _Components:
         self.network, self.goal = network, Goal.parse(goal, network.channels)
         self.group = list(range(network.channels))
         self.sets = {c: np.array([0, 1 << c], dtype=np.uint64) for c in self.group}
+        self._scratch = np.empty(0, np.uint64)
         for run in self.goal.runs:
             for channel in run:
                 self.group[channel] = run[0]
                 del self.sets[channel]
-            sorted_vectors = [sum(1 << c for c in run[k:]) for k in range(len(run) + 1)]
+            sorted_vectors = [sum(1 << c for c in run[k:]) for k in range(len(run), -1, -1)]
             self.sets[run[0]] = np.array(sorted_vectors, dtype=np.uint64)
 
     def cost(self, comparator: Comparator) -> int:
@@ -55,19 +58,31 @@ class _Components:
     def join(self, a: int, b: int) -> int:
         """Make two components one."""
         self.group = [a if group == b else group for group in self.group]
-        weights = self.weights(self.group.count(a))
         left, right = self.sets[a], self.sets.pop(b)
-        ones, more = np.bitwise_count(left), np.bitwise_count(right)
-        pairs = [(left[ones == w], right[np.isin(more + w, weights)]) for w in np.unique(ones)]
+        pairs = [(left, right)]
+        if not self.goal.sorts:
+            ones, more = np.bitwise_count(left), np.bitwise_count(right)
+            wanted = np.zeros(self.goal.channels + 1, bool)
+            wanted[self.weights(self.group.count(a))] = True
+            pairs = [(left[ones == w], right[wanted[more + w]]) for w in np.unique(ones)]
         if (count := sum(len(x) * len(y) for x, y in pairs)) > MAX_OUTPUTS:
             raise TooManyOutputsError(count)
         self.sets[a] = np.concatenate([left[:0], *((x[:, None] | y).ravel() for x, y in pairs)])
+        self.sets[a].sort()
         return a
 
     def add(self, comparator: Comparator) -> bool:
         """Apply a comparator, and say whether it ever swaps."""
         a, b = (self.group[c] for c in comparator)
         before = self.sets[a if a == b else self.join(a, b)]
+        if library(_KERNEL):
+            if len(self._scratch) < 2 * len(before) + 2:
+                self._scratch = np.empty(2 * len(before) + 2, np.uint64)
+            size: int = call(
+                _KERNEL, "apply_comparator", before, len(before), *comparator, self._scratch
+            )
+            self.sets[a] = before[: abs(size)]
+            return size > 0
         self.sets[a] = distinct(apply_comparators(before, [comparator]))
         return bool(swaps(before, comparator).any())
 
@@ -112,9 +127,7 @@ def outputs(network: Network, goal: Goal | str = "sort") -> Vectors:
     if (count := components.count()) > MAX_OUTPUTS:
         raise TooManyOutputsError(count)
     vectors = components.sets[reduce(components.join, list(components.sets))]
-    return np.sort(
-        vectors[np.isin(np.bitwise_count(vectors), components.weights(network.channels))]
-    )
+    return vectors[np.isin(np.bitwise_count(vectors), components.weights(network.channels))]
 
 
 def count_outputs(network: Network, goal: Goal | str = "sort") -> int:

@@ -50,6 +50,15 @@ def window_sizes(vectors: Vectors, channels: int) -> NDArray[np.uint8]:
     return np.bitwise_count(up_to_last_zero & from_first_one)
 
 
+def inversions(vectors: Vectors, channels: int) -> NDArray[np.int16]:
+    """For each vector, the pairs of channels with a one before a zero."""
+    count = np.zeros(len(vectors), np.int16)
+    for channel in range(channels):
+        ones_before = np.bitwise_count(vectors & np.uint64((1 << channel) - 1))
+        count += ones_before * (vectors & np.uint64(1 << channel) == 0)
+    return count
+
+
 def window(vector: int, channels: int) -> range:
     """The channels from the vector's first one to its last zero. Empty if it is sorted."""
     first_one = (vector & -vector).bit_length() - 1 if vector else channels

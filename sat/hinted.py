@@ -82,7 +82,7 @@ class HintedCertificate:
         try:
             if problem != self.problem:
                 return "it is about another problem"
-            if checker or not native.library("checker"):
+            if checker or not native.is_built("checker"):
                 reason = (checker or dratify_checker)(*self.exported())
             else:
                 check = ProofCheck(problem, self.encoding)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from networks.vectors import Vectors, reflect, window_sizes
+from networks.vectors import Vectors, inversions, reflect, window_sizes
 from sat.encoding import EncodingName
 from sat.problem import Problem
 
@@ -23,7 +23,5 @@ def ranked_inputs(problem: Problem, outputs: Vectors, encoding: EncodingName, se
     vectors = np.random.default_rng(seed).permutation(vectors)
     cost = window_sizes(vectors, channels).astype(np.int16) * _INVERSIONS_PER_CHANNEL
     if encoding == "tuned":
-        for channel in range(channels):
-            ones_before = np.bitwise_count(vectors & np.uint64((1 << channel) - 1))
-            cost += ones_before * (vectors & np.uint64(1 << channel) == 0)
+        cost += inversions(vectors, channels)
     return vectors[np.argsort(cost, kind="stable")]

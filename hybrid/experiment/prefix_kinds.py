@@ -157,10 +157,7 @@ class Grow(Settings):
             goal=context.goal,
         )
         prefixes = self.base.build(channels, context)
-        for _ in range(self.layers):
-            context.report(f"growing layer {prefixes[0].depth + 1} on {channels} channels")
-            prefixes = grow(prefixes, growth)
-        return prefixes[: self.keep * context.breadth]
+        return grow(prefixes, growth, self.layers, context.report)[: self.keep * context.breadth]
 
 
 class Remove(Settings):

@@ -3,15 +3,22 @@
 A *guess* is a prefix grown by beam search until SAT can settle it quickly. Each round makes new
 guesses with a wider beam, leaving out those like any that were refuted, and shares its allowance
 of conflicts among them: the guess of rank ``r`` gets ``1/r`` of what the best one gets.
+
+The beam's score evolves too. Each round grows guesses with two scores, and keeps the one whose
+guesses took longer to refute, as those come nearer to a completion.
 """
 
 import logging
 import math
+import random
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import count
+from itertools import product
+from statistics import median
 
 from evo.growth import Growth
+from evo.layer_search import Nearness
 from hybrid.execution.scheduler import Priority, first
 from hybrid.experiment.prefix_kinds import Context, Prefix
 from hybrid.search.jobs import Build, Extend
@@ -33,6 +40,8 @@ _MOST_FREE_LAYERS = 7  # with more, a guess stays open for minutes
 _MOST_TO_SELECT = 5  # the same for other goals, whose last layers have more freedom
 _CHEAP_FREE_LAYERS = 5  # with no more than these, a guess is settled in a moment,
 _CHEAP_PRICE = 0.125  # so eight times as many are tried
+_FIRST_SCORES = 1.03, 1.0  # bases of `Nearness`
+_SCORE_STEP = 0.02  # the standard deviation from the better score to its next rival
 _WORTH_LOOKING_AHEAD = 13  # channels; below, the solver is quicker on its own
 
 
@@ -59,13 +68,26 @@ class Line:
 class _Round:
     """One round of a line. Its jobs go before those of later rounds, the cheapest first."""
 
-    def __init__(self, search: Search, line: Line, number: int) -> None:
+    def __init__(
+        self,
+        search: Search,
+        line: Line,
+        number: int = 0,
+        scores: tuple[float, float] = _FIRST_SCORES,
+    ) -> None:
         self._search, self._line, self._number = search, line, number
         self._name = f"{line.name}, round {number + 1}"
         self._seed = search.experiment.seed << 32 | number
         self._breadth = min(1 << number, _MAX_BREADTH)
         self._allowance = _FIRST_ALLOWANCE * 2.0 ** min(number, 60)
         self._entries: list[Entry] = []
+        self._guesses: dict[float, list[Entry]] = {score: [] for score in scores}
+
+    def following(self) -> "_Round":
+        """The next round, with the better score and a new rival near it."""
+        best = max(self._guesses, key=lambda score: _hardness(self._guesses[score]))
+        rival = 1 + abs(round(random.Random(self._seed).gauss(best - 1, _SCORE_STEP), 3))
+        return _Round(self._search, self._line, self._number + 1, (best, rival))
 
     @property
     def got_anywhere(self) -> bool:
@@ -82,21 +104,26 @@ class _Round:
     async def guess(self, bases: list[Network]) -> Network | None:
         """Extend the bases to each depth that is worth a guess, and try the best."""
         depths = [depth for depth in self._line.prices() if bases and depth > bases[0].depth]
-        return await first(self._guess_at(depth, bases) for depth in depths)
+        return await first(self._guess_at(*kind, bases) for kind in product(depths, self._guesses))
 
-    async def share(self, prefixes: list[Network], role: Role, price: float = 1) -> Network | None:
+    async def share(self, entries: list[Entry], price: float = 1) -> Network | None:
         """Give each prefix its share of the allowance, by rank."""
-        entries = self._search.store.register(self._line.problems(prefixes), role)
         self._entries += entries
         return await first(self._try(entry, price * rank) for rank, entry in enumerate(entries, 1))
 
-    async def _guess_at(self, depth: int, bases: list[Network]) -> Network | None:
-        name, price = f"{self._name}, {depth} layers", self._line.prices()[depth]
+    async def _guess_at(self, depth: int, score: float, bases: list[Network]) -> Network | None:
         line, width = self._line, _FIRST_WIDTH * self._breadth
-        growth = Growth(width, symmetric=line.symmetric, seed=self._seed, goal=line.goal)
+        name, price = f"{self._name}, depth {depth}, score {score:g}", line.prices()[depth]
+        growth = Growth(width, Nearness(score), line.symmetric, self._seed, line.goal)
         refuted = tuple(prefix for prefix in self._refuted("guess") if prefix.depth == depth)
         guesses = await self._stored(Extend(bases, depth, growth, refuted), name)
-        return await self.share(guesses[: int(self._allowance / price)], "guess", price)
+        # Both scores may lead to one guess, which must not be tried twice at once.
+        tried = {entry.problem.prefix for entry in self._entries}
+        affordable = [g for g in guesses if g not in tried][: int(self._allowance / price)]
+        entries = self._search.store.register(line.problems(affordable), "guess")
+        if depth == max(line.prices()):
+            self._guesses[score] = entries[:_FIRST_ALLOWANCE]
+        return await self.share(entries, price)
 
     async def _try(self, entry: Entry, price: float) -> Network | None:
         most = max(1, self._allowance / price)
@@ -143,25 +170,36 @@ async def search_prefixes(
 
     In the role of guesses, the prefixes are only bases for extensions, where they have any.
     """
-    for round_ in map(partial(_Round, search, line), count()):
+    for round_ in _rounds(search, line):
         if not (bases := await round_.build(description, role)):
             break
-        if role == "class":  # the verdict is about them, even if a guess ends the search
-            search.store.register(line.problems(bases), role)
+        # The verdict is about classes, even if a guess ends the search.
+        as_they_are = role == "class" or bases[0].depth >= min(line.prices())
+        entries = search.store.register(line.problems(bases), role) if as_they_are else []
         found = await round_.guess(bases) if role == "guess" or _looks_ahead(search, line) else None
-        if not found and (role == "class" or bases[0].depth >= min(line.prices())):
-            found = await round_.share(bases, role)
+        found = found or await round_.share(entries)
         if found or not round_.got_anywhere:
             return found
     return None
 
 
 async def _guess_from(search: Search, line: Line, classes: list[Entry]) -> Network | None:
-    for round_ in map(partial(_Round, search, line), count()):
+    for round_ in _rounds(search, line):
         found = await round_.guess([e.problem.prefix for e in classes if e.state == "open"])
         if found or not round_.got_anywhere:
             break
     return found
+
+
+def _rounds(search: Search, line: Line) -> Iterator[_Round]:
+    round_ = _Round(search, line)
+    while True:
+        yield round_
+        round_ = round_.following()
+
+
+def _hardness(guesses: list[Entry]) -> float:
+    return median([entry.conflicts for entry in guesses] or [0])
 
 
 def _between_rounds(effort: float) -> Priority:

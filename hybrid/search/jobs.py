@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 from evo.algorithm import Evolution, Generation, evolve
 from evo.annealing import delete_unneeded, rewire
 from evo.genome import inverse
-from evo.growth import Growth, grow, signature
+from evo.growth import Growth, grow
 from evo.settings import GASettings
+from evo.signatures import signature
 from hybrid.execution.pool import Report
 from hybrid.experiment.functions import UserFunction
 from hybrid.experiment.prefix_kinds import Context, Prefix
@@ -53,13 +54,10 @@ class Extend:
     refuted: tuple[Network, ...] = ()
 
     def __call__(self, report: Report) -> list[Network]:
-        prefixes = self.prefixes
-        for depth in range(prefixes[0].depth, self.depth):
-            report(f"growing layer {depth + 1}")
-            try:
-                prefixes = grow(prefixes, self.growth)
-            except TooManyOutputsError:  # no reason to stop a search that has other ways
-                return []
+        try:
+            prefixes = grow(self.prefixes, self.growth, self.depth - self.prefixes[0].depth, report)
+        except TooManyOutputsError:  # no reason to stop a search that has other ways
+            return []
         return _unlike(self.refuted, prefixes, self.growth.symmetric, self.growth.goal)
 
 

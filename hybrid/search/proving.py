@@ -30,7 +30,8 @@ _WORTH_A_RISKY_HELPER = 3
 _WORTH_A_SAFE_HELPER = 2
 _MOST_CHANNELS_TO_SELECT = 20  # beyond, there are too many classes to try without a known bound
 _HELPERS_TO_PROBE = 3
-_HEAD_START = 100_000  # conflicts for a proof before guesses get their first round
+_FIRST_ROUND = 400_000  # conflicts for a proof, about what the first round of guesses may take
+_AFTER_BEST_GUESSES = 1.1
 
 
 def proof_channels(channels: int, depth: int) -> int:
@@ -176,6 +177,6 @@ class Proof:
         store.save(covered)
 
     def _priority(self, entry: Entry) -> Priority:
-        """A round of guesses gets its turn whenever the proof has grown five times as long."""
+        """After a round's best guesses. The next round comes once the proof is 5 times as long."""
         spent = sum(e.conflicts for e in (*self._classes, *self._tried.values()))
-        return math.floor(math.log(max(spent / _HEAD_START, 0.5), 5)), math.inf, entry.id
+        return math.ceil(math.log(max(spent / _FIRST_ROUND, 1), 5)), _AFTER_BEST_GUESSES, entry.id

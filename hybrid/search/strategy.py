@@ -3,16 +3,10 @@
 from hybrid.execution.scheduler import first
 from hybrid.experiment.prefix_kinds import (
     Context,
-    FirstLayer,
-    Green,
-    Grow,
-    Layers,
-    Part,
-    Prefix,
-    Stack,
     TwoLayer,
     growths,
 )
+from hybrid.search.bases import NOTHING, starting_points
 from hybrid.search.finding import Line, complete_given, search_prefixes
 from hybrid.search.jobs import Build, Narrow
 from hybrid.search.proving import Proof, proof_channels, prove_upwards, register_classes
@@ -25,12 +19,8 @@ from networks.network import Network
 from networks.words import counted
 from sat.problem import Problem
 
-_CUBE = 16  # channels of the hypercube, whose outputs are very few for its depth
 _LARGEST_ASYMMETRIC = 17
-_LARGEST_GROWN = 12  # channels on which growing from next to nothing is quick
 _WORTH_GUESSING = 11  # channels; below, the classes themselves are quick to complete
-_PART_LAYERS = 5
-_NOTHING = Layers(layers=[])
 
 
 async def find(search: Search) -> Network | None:
@@ -68,7 +58,7 @@ async def given_classes(search: Search) -> list[Entry]:
     """The entries for the experiment's own prefixes."""
     experiment, goal = search.experiment, search.experiment.searched_goal
     context = Context(experiment.symmetric, experiment.seed, search.functions, goal=goal)
-    job = Build(experiment.prefix or _NOTHING, goal.channels, context)
+    job = Build(experiment.prefix or NOTHING, goal.channels, context)
     prefixes = dict.fromkeys(await search.run(job, "prefixes") or ())
     problems = [Problem(p, experiment.depth, experiment.symmetric, goal=goal) for p in prefixes]
     return search.store.register(problems, "class")
@@ -138,47 +128,15 @@ async def _by_guessing(search: Search, goal: Goal, depth: int) -> Network | None
     )
     if symmetric:
         goal = goal.widened(goal.channels + goal.channels % 2).symmetrised()
-    bases = {"no prefix": _NOTHING} if goal.runs else _bases(goal.channels, depth, symmetric)
+    bases = (
+        {"no prefix": NOTHING} if goal.runs else starting_points(goal.channels, depth, symmetric)
+    )
     racers = []
     for name, base in bases.items():
         line = Line(f"{name} on {goal.channels} channels", goal, depth, symmetric)
         search.choose(f"{line.name}, grown by beam search" + ", symmetric" * symmetric)
         racers.append(search_prefixes(search, line, base, "guess"))
     return await first(racers)
-
-
-def _bases(channels: int, depth: int, symmetric: bool) -> dict[str, Prefix]:
-    """General starting points, from which the last layers before SAT are grown."""
-    if not symmetric:
-        bases: dict[str, Prefix] = {
-            "a Green filter": Green(layers=min(3, depth, (channels - 1).bit_length()))
-        }
-        return bases | ({"a first layer": FirstLayer()} if channels <= _LARGEST_GROWN else {})
-    if channels <= _CUBE:
-        return {"no prefix": _NOTHING}
-    layers = min(_PART_LAYERS, max(depth - 7, 3), max(depth, 1))
-    cubes, rest = divmod(channels, _CUBE)
-    # Beside a hypercube, the largest part leaves no slack, and its best forms need a wide beam.
-    width = 4096 if rest == _LARGEST_GROWN else 512
-    half = channels // 4 * 2
-    splits = [[_CUBE] * cubes + [rest] * bool(rest)]
-    if channels - half <= _LARGEST_GROWN:
-        splits.append([channels - half, half])
-    return {
-        f"a stack of {'+'.join(map(str, sizes))}": Stack(
-            parts=[_part(n, layers, width) for n in sizes]
-        )
-        for sizes in splits
-    }
-
-
-def _part(channels: int, layers: int, width: int) -> Part:
-    if channels < _CUBE:
-        return Part(
-            channels=channels, prefix=Grow(base=_NOTHING, layers=layers, width=width, keep=6)
-        )
-    grown = Grow(base=Green(), layers=1, width=16, keep=1)
-    return Part(channels=channels, prefix=grown if layers > 4 else Green(layers=layers))
 
 
 async def narrowed(search: Search, network: Network, wide: Goal, goal: Goal) -> Network | None:

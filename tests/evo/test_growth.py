@@ -3,7 +3,8 @@ import random
 import pytest
 
 from evo import window_sum
-from evo.growth import Growth, grow, signature
+from evo.growth import Growth, grow
+from evo.signatures import signature
 from networks import Network, count_outputs, first_layer, green_filter, outputs
 from tests.oracles import all_outputs, matchings, random_network, relabellings
 

@@ -1,0 +1,124 @@
+"""Fill one layer with a beam search that adds a comparator at a time, for any score."""
+
+import random
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from evo.fitness import Fitness, checked_call
+from evo.signatures import signature
+from networks.compiled import call, library
+from networks.network import Comparator, mirror
+from networks.vectors import Vectors, apply_comparators, distinct, inversions
+
+_KERNEL = "evo.native._growth"
+_CELLS_AT_ONCE = 1 << 20
+_Move = tuple[Comparator, Comparator]  # a comparator and its mirror image, or the same one twice
+
+
+@dataclass(frozen=True)
+class Nearness:
+    """The sum over outputs of ``base`` to the power of their inversions. At 1, their number.
+
+    Networks that can be completed have outputs near to sorted, rather than few of them.
+    """
+
+    base: float
+
+    def __call__(self, outputs: Vectors, channels: int) -> float:
+        """The score, where lower is better."""
+        if self.base == 1:
+            return len(outputs)
+        return float((self.base ** inversions(outputs, channels)).sum())
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    origin: int
+    layer: frozenset[Comparator]
+    outputs: Vectors
+    score: float
+
+
+@dataclass(frozen=True)
+class LayerSearch:
+    """``width`` candidates survive each step. ``seed`` breaks ties in ``score``."""
+
+    channels: int
+    width: int
+    score: Fitness
+    symmetric: bool
+    seed: int
+
+    def best(self, sets: Sequence[Vectors]) -> list[tuple[int, list[Comparator]]]:
+        """The best layers, each with the number of the output set that it follows."""
+        if isinstance(self.score, Nearness) and library(_KERNEL):
+            return self._compiled(sets, self.score.base)
+        rng = random.Random(self.seed)
+        beam = [_Candidate(k, frozenset(), vectors, 0) for k, vectors in enumerate(sets)]
+        finished: list[_Candidate] = []
+        # Only layers with equally many comparators compete, or moves that add two would always win.
+        options: defaultdict[int, list[tuple[float, float, _Candidate, _Move]]] = defaultdict(list)
+        for size in range(1, self.channels // 2 + 2):
+            for candidate in beam:
+                moves = list(self._moves(candidate))
+                for move, score in moves:
+                    options[size + (move[0] != move[1])].append(
+                        (score, rng.random(), candidate, move)
+                    )
+                if not moves:
+                    finished.append(candidate)
+            ranked = sorted(options.pop(size, []), key=lambda option: option[:2])
+            beam = self._different((_after(c, move, score) for score, _, c, move in ranked), True)
+        finished.sort(key=lambda candidate: candidate.score)
+        return [(c.origin, sorted(c.layer)) for c in self._different(iter(finished), False)]
+
+    def _compiled(self, sets: Sequence[Vectors], base: float) -> list[tuple[int, list[Comparator]]]:
+        origins, partners = np.zeros(self.width, np.int32), np.zeros((self.width, 64), np.int8)
+        settings = (
+            self.channels,
+            self.symmetric,
+            np.array([base], float),
+            self.seed % (1 << 63),
+            self.width,
+        )
+        inputs = np.concatenate(sets), np.cumsum([len(s) for s in sets], dtype=np.int64), len(sets)
+        count = call(_KERNEL, "fill_layer", *settings, *inputs, origins, partners)
+        layers = ([(i, j) for i, j in enumerate(row) if j] for row in partners[:count].tolist())
+        return list(zip(origins[:count].tolist(), layers, strict=True))
+
+    def _moves(self, candidate: _Candidate) -> Iterator[tuple[_Move, float]]:
+        """The moves on free channels that change some output, each with the score after it."""
+        channels, vectors = self.channels, candidate.outputs
+        free = sorted(set(range(channels)).difference(*candidate.layer))
+        moves = [(p, mirror(p, channels) if self.symmetric else p) for p in combinations(free, 2)]
+        moves = [move for move in moves if move[0] <= move[1]]
+        step = max(1, _CELLS_AT_ONCE // max(1, len(vectors)))
+        for start in range(0, len(moves), step):
+            batch = moves[start : start + step]
+            bits = np.uint64(1) << np.array(batch, dtype=np.uint64)
+            rows = vectors[None]
+            for side in range(1 + self.symmetric):
+                low, both = bits[:, side, :1], bits[:, side, :1] | bits[:, side, 1:]
+                rows = rows ^ (rows & both == low) * both
+            for move, row, changed in zip(batch, rows, (rows != vectors).any(axis=1), strict=True):
+                if changed:
+                    yield move, checked_call(self.score, distinct(row), channels)
+
+    def _different(self, candidates: Iterator[_Candidate], unfinished: bool) -> list[_Candidate]:
+        """The first ``width`` that are no relabellings of each other, as those fare alike."""
+        kept: dict[int, _Candidate] = {}
+        for c in candidates:
+            used = [channel for pair in c.layer for channel in pair if unfinished]
+            kept.setdefault(signature(c.outputs, self.channels, self.symmetric, used), c)
+            if len(kept) == self.width:
+                break
+        return list(kept.values())
+
+
+def _after(candidate: _Candidate, move: _Move, score: float) -> _Candidate:
+    vectors = distinct(apply_comparators(candidate.outputs, set(move)))
+    return _Candidate(candidate.origin, candidate.layer.union(move), vectors, score)

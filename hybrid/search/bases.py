@@ -1,0 +1,51 @@
+"""General starting points, from which the last layers before SAT are grown."""
+
+from hybrid.experiment.prefix_kinds import FirstLayer, Green, Grow, Layers, Part, Prefix, Stack
+
+NOTHING = Layers(layers=[])
+
+_CUBES = (32, 16)  # channels of hypercubes, whose outputs are very few for their depth
+_LARGEST_GROWN = 12  # channels on which growing from next to nothing is quick
+_PART_LAYERS = 5
+_DEEP_PART_LAYERS, _DEEP_FROM = 7, 50  # or a stack of so many channels has too many outputs
+
+
+def starting_points(channels: int, depth: int, symmetric: bool) -> dict[str, Prefix]:
+    """By name. A symmetric search starts from nested stacks, after Wang (arXiv 2511.04107)."""
+    if not symmetric:
+        layers = min(3, depth, (channels - 1).bit_length())
+        bases: dict[str, Prefix] = {"a Green filter": Green(layers=layers)}
+        return bases | ({"a first layer": FirstLayer()} if channels <= _LARGEST_GROWN else {})
+    if channels <= _CUBES[-1]:
+        return {"no prefix": NOTHING}
+    layers = _PART_LAYERS if channels < _DEEP_FROM else _DEEP_PART_LAYERS
+    layers = min(layers, max(depth - 7, 3), max(depth, 1))
+    half = channels // 4 * 2
+    splits = [_around_a_cube(channels)]
+    if channels - half <= _LARGEST_GROWN:
+        splits.append([channels - half, half])
+    return {f"a stack of {'+'.join(map(str, sizes))}": _stack(sizes, layers) for sizes in splits}
+
+
+def _around_a_cube(channels: int) -> list[int]:
+    cube = next(size for size in _CUBES if size <= channels)
+    return [cube, channels - cube] if channels > cube else [cube]
+
+
+def _stack(sizes: list[int], layers: int) -> Stack:
+    # Beside a hypercube, the largest part leaves no slack, and its best forms need a wide beam.
+    width = 4096 if sizes == [_CUBES[-1], _LARGEST_GROWN] else 512
+    return Stack(parts=[Part(channels=n, prefix=_part(n, layers, width)) for n in sizes])
+
+
+def _part(channels: int, layers: int, width: int) -> Prefix:
+    if channels < _CUBES[-1]:
+        return Grow(base=NOTHING, layers=layers, width=width, keep=6)
+    own = min(layers, channels.bit_length() - 1)
+    base = Green(layers=own) if channels in _CUBES else _stack(_around_a_cube(channels), own)
+    score = "outputs" if channels == _CUBES[-1] else "nearness"
+    return (
+        Grow(base=base, layers=layers - own, width=16, keep=1, score=score)
+        if layers > own
+        else base
+    )

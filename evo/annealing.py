@@ -1,17 +1,19 @@
-"""Steps that take a sorting network towards fewer comparators at the same depth."""
+"""Steps that take a network towards fewer comparators."""
 
 import random
+from contextlib import suppress
 
 import numpy as np
 
+from evo.objective import Objective
 from networks.goals import Goal
 from networks.network import Network, mirror
 from networks.output_sets import TooManyOutputsError, count_outputs, outputs, without_redundant
 from networks.vectors import to_bits
 from networks.verification import verify
 
-_STEPS = 1_000_000
-_MAX_OUTPUTS = 8_000
+_WORK = 120_000_000  # under a second
+_FEW_OUTPUTS, _MOST_OUTPUTS = 8_000, 100_000
 
 
 def delete_unneeded(
@@ -32,39 +34,44 @@ def delete_unneeded(
 
 
 def rewire(
-    network: Network, depth: int, keep: int, rng: random.Random, goal: Goal | str = "sort"
+    network: Network, objective: Objective, rng: random.Random, keep_symmetry: bool = True
 ) -> tuple[Network, Network]:
-    """Anneal all after a random one of the early layers, keeping symmetry if there is any.
+    """Anneal all after a random one of the early layers.
 
-    Each trial changes the suffix a little and appends comparators until it sorts again, after
-    Dobbelaere's SorterHunter. Excess depth is allowed on the way, at a price. Returns the
-    smallest network met, and the latest one, from which to go on.
+    Each trial changes the suffix a little and appends comparators until it meets the goal again,
+    after Dobbelaere's SorterHunter. Excess depth is allowed on the way, at a price. Returns the
+    best network met, and the latest one, from which to go on.
     """
     from evo.annealing_kernel import anneal  # numba takes a while to load
 
-    channels = network.channels
-    cuts = [k for k in range(keep, network.depth) if _has_few_outputs(network.head(k), goal)]
-    if not cuts or channels < 3:
+    channels, goal, keep = network.channels, objective.goal, objective.keep
+    if channels < 3 or not goal.cuts or not (prefixes := _prefixes(network, objective)):
         return network, network
-    prefix = network.head(rng.choice(cuts[:4]))
-    symmetric = channels % 2 == 0 and network == network.reflected()
-    suffix = network.comparators[prefix.size :]
-    room = np.full(channels, depth - keep)
-    for i, j in prefix.comparators[network.head(keep).size :]:
+    prefix = rng.choice(prefixes)
+    symmetric = keep_symmetry and channels % 2 == 0 and network == network.reflected()
+    suffix, loose = (
+        network.comparators[prefix.size :],
+        prefix.comparators[network.head(keep).size :],
+    )
+    room = np.full(channels, objective.depth - keep)
+    for i, j in loose:
         room[i] = room[j] = min(room[i], room[j]) - 1
+    wanted = np.uint64(sum(1 << c for c in goal.wanted)).astype(np.int64)
     results = anneal(
         np.array([p for p in suffix if not symmetric or p <= mirror(p, channels)]).reshape(-1, 2),
         _sliced_outputs(prefix, goal, rng),
         room,
+        int(wanted) if objective.operations else -1,
+        goal.sorts,
         symmetric,
-        _STEPS,
-        rng.uniform(0.15, 0.8) * (1 + symmetric),
-        rng.uniform(0.3, 1.0),
+        _WORK,
+        rng.uniform(0.08, 0.28) * (1 + symmetric),
+        rng.uniform(0.1, 0.8),
         np.array([rng.getrandbits(64) | 1], dtype=np.uint64),
     )
 
     def assembled(rows: list[list[int]]) -> Network:
-        comparators = prefix.comparators[network.head(keep).size :]
+        comparators = list(loose)
         for i, j in rows:
             comparators += {(i, j), mirror((i, j), channels)} if symmetric else [(i, j)]
         return network.head(keep).then(Network.from_comparators(channels, comparators).layers)
@@ -72,11 +79,15 @@ def rewire(
     return assembled(results[0].tolist()), assembled(results[1].tolist())
 
 
-def _has_few_outputs(prefix: Network, goal: Goal | str) -> bool:
-    try:
-        return count_outputs(prefix, goal) <= _MAX_OUTPUTS
-    except TooManyOutputsError:
-        return False
+def _prefixes(network: Network, objective: Objective) -> list[Network]:
+    """The four shortest with few outputs, or else with as few as can be tested."""
+    counts: dict[Network, int] = {}
+    for prefix in map(network.head, range(objective.keep, network.depth)):
+        with suppress(TooManyOutputsError):
+            counts[prefix] = count_outputs(prefix, objective.goal)
+        if len(few := [p for p, count in counts.items() if count <= _FEW_OUTPUTS]) == 4:
+            return few
+    return [prefix for prefix, count in counts.items() if count <= _MOST_OUTPUTS][:4]
 
 
 def _sliced_outputs(

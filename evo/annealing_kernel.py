@@ -114,9 +114,14 @@ def _standardise(rows: Ints, length: int) -> bool:
 
 
 @_compiled
-def _measure(rows: Ints, length: int, room: Ints, left: Ints, symmetric: bool) -> tuple[int, int]:
-    """The size, and by how many layers in all the comparators overshoot the ``room`` they have."""
-    last, size, overshoot = len(room) - 1, 0, 0
+def _measure(
+    rows: Ints, length: int, room: Ints, wanted: int, left: Ints, symmetric: bool
+) -> tuple[float, int]:
+    """The size, and by how many layers in all the comparators overshoot the ``room`` they have.
+
+    A comparator counts half for each output that can reach a channel in the mask ``wanted``.
+    """
+    last, halves, overshoot = len(room) - 1, 0, 0
     for channel in range(len(room)):
         left[channel] = room[channel]
     for row in range(length):
@@ -126,9 +131,15 @@ def _measure(rows: Ints, length: int, room: Ints, left: Ints, symmetric: bool) -
         if symmetric and i + j != last:
             left[last - i] = left[last - j] = remaining
             count = 2
-        size += count
+        halves += 2 * count
         overshoot += count * max(0, -remaining)
-    return size, overshoot
+    for row in range(length - 1 if wanted != -1 else -1, -1, -1):
+        i, j = rows[row, 0], rows[row, 1]
+        unread = 2 - (wanted >> i & 1) - (wanted >> j & 1)
+        halves -= unread * (2 if symmetric and i + j != last else 1)
+        if unread < 2:
+            wanted |= 1 << i | 1 << j | symmetric << (last - i) | symmetric << (last - j)
+    return halves / 2, overshoot
 
 
 @_compiled
@@ -153,25 +164,45 @@ def _disorder(wires: Words, near: int) -> int:
 
 
 @_compiled
+def _repair(wires: Words, wrong: int, sorting: bool) -> tuple[int, int]:
+    """A comparator for an input that is out of order there. To select, it may span the window."""
+    if sorting:
+        return wrong, wrong + 1
+    lanes = wires[wrong] & ~wires[wrong + 1]
+    lane, i, j = lanes & (~lanes + np.uint64(1)), 0, len(wires) - 1
+    while not wires[i] & lane:
+        i += 1
+    while wires[j] & lane:
+        j -= 1
+    return i, j
+
+
+@_compiled
 def anneal(
     suffix: Ints,
     words: Words,
     room: Ints,
+    wanted: int,
+    sorting: bool,
     symmetric: bool,
-    steps: int,
+    work: int,
     temperature: float,
     depth_penalty: float,
     rng: Words,
 ) -> tuple[Ints, Ints]:
-    """The smallest and the latest suffix that fit in ``room``. Every state sorts ``words``."""
-    length = best_length = latest_length = len(suffix)
+    """The smallest suffix that fits in ``room`` (or else the first), and the latest.
+
+    ``work`` counts comparators applied to a word, so that a call takes about the same time always.
+    """
+    length = best_length = len(suffix)
     current = np.zeros((length + 20, 2), np.int64)
     _copy(suffix, current, length)
-    trial, best, latest = current.copy(), current.copy(), current.copy()
+    trial, best = current.copy(), current.copy()
     scratch, wires, order = room.copy(), words[0].copy(), np.arange(len(words))
-    best_size = _measure(current, length, room, scratch, symmetric)[0]
-    cost = float(best_size)
-    for _ in range(steps):
+    size, overshoot = _measure(current, length, room, wanted, scratch, symmetric)
+    cost, best_size = size + depth_penalty * overshoot, np.inf if overshoot else size
+    while work > 0:
+        work -= 2 * length + 50
         _copy(current, trial, length)
         count = length
         for _mutation in range(1 + _below(rng, 2)):
@@ -181,9 +212,10 @@ def anneal(
         acceptable = cost - temperature * np.log((_below(rng, 1 << 30) + 1) / (1 << 30))
         if not _standardise(trial, count):
             continue
-        size, overshoot = _measure(trial, count, room, scratch, symmetric)
+        size, overshoot = _measure(trial, count, room, wanted, scratch, symmetric)
         alive, position = size + depth_penalty * overshoot <= acceptable, 0
         while alive and position < len(words):
+            work -= count + len(wires)
             for channel in range(len(wires)):
                 wires[channel] = words[order[position], channel]
             _apply(trial, 0, count, wires, symmetric)
@@ -191,10 +223,10 @@ def anneal(
                 wrong = _disorder(wires, _below(rng, len(wires) - 1))
                 if wrong < 0:
                     break
-                trial[count, 0], trial[count, 1] = wrong, wrong + 1
+                trial[count, 0], trial[count, 1] = _repair(wires, wrong, sorting)
                 count += 1
                 _apply(trial, count - 1, count, wires, symmetric)
-                size, overshoot = _measure(trial, count, room, scratch, symmetric)
+                size, overshoot = _measure(trial, count, room, wanted, scratch, symmetric)
                 alive = size + depth_penalty * overshoot <= acceptable and count < len(trial) - 1
             if not alive:  # these inputs are good at catching faults: try them sooner
                 order[position], order[position // 2] = order[position // 2], order[position]
@@ -202,10 +234,7 @@ def anneal(
         if alive:
             _copy(trial, current, count)
             length, cost = count, size + depth_penalty * overshoot
-            if overshoot == 0:
-                _copy(trial, latest, count)
-                latest_length = count
-                if size <= best_size:
-                    _copy(trial, best, count)
-                    best_size, best_length = size, count
-    return best[:best_length], latest[:latest_length]
+            if overshoot == 0 and size <= best_size:
+                _copy(trial, best, count)
+                best_size, best_length = size, count
+    return best[:best_length], current[:length]

@@ -9,7 +9,7 @@ from evo.fitness import BUILT_IN, Fitness
 from evo.genome import inverse
 from evo.layer_search import LayerSearch, Nearness
 from networks.goals import Goal
-from networks.network import Network
+from networks.network import MAX_CHANNELS, Network
 from networks.output_sets import outputs
 from networks.vectors import Vectors, apply_comparators, distinct, move_bits, to_bits
 
@@ -28,6 +28,7 @@ class Growth:
     symmetric: bool = False
     seed: int = 1
     goal: Goal | str = "sort"
+    most: int = MAX_CHANNELS  # comparators in a layer
 
 
 def grow(
@@ -35,8 +36,9 @@ def grow(
     growth: Growth,
     layers: int = 1,
     report: Callable[[str], object] = str,
+    until_sorted: bool = False,
 ) -> list[Network]:
-    """The best extensions of these prefixes, best first."""
+    """The best extensions of these prefixes, best first. ``until_sorted`` may stop early."""
     channels, first = prefixes[0].channels, outputs(prefixes[0], growth.goal)
     others = prefixes[
         1 : _affordable(growth.width, first) if len(first) > _OUTPUTS_FOR_EACH_PLACE else None
@@ -51,13 +53,17 @@ def grow(
             for (_, v), order in zip(beam, orders, strict=True)
         ]
         width = _affordable(growth.width, vectors)
-        search = LayerSearch(channels, width, growth.score, growth.symmetric, growth.seed)
+        search = LayerSearch(
+            channels, width, growth.score, growth.symmetric, growth.seed, growth.most
+        )
         grown = []
         for origin, pairs in search.best(sets):
             (prefix, vectors), order = beam[origin], orders[origin]
             layer = [(min(order[i], order[j]), max(order[i], order[j])) for i, j in pairs]
             grown.append((prefix.then([layer]), distinct(apply_comparators(vectors, layer))))
         beam = grown
+        if until_sorted and not any(beam[0][0].layers[-1:]):
+            break
     return [prefix for prefix, _ in beam]
 
 

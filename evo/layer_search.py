@@ -45,13 +45,17 @@ class _Candidate:
 
 @dataclass(frozen=True)
 class LayerSearch:
-    """``width`` candidates survive each step. ``seed`` breaks ties in ``score``."""
+    """``width`` candidates survive each step. ``seed`` breaks ties in ``score``.
+
+    A layer gets at ``most`` so many comparators.
+    """
 
     channels: int
     width: int
     score: Fitness
     symmetric: bool
     seed: int
+    most: int
 
     def best(self, sets: Sequence[Vectors]) -> list[tuple[int, list[Comparator]]]:
         """The best layers, each with the number of the output set that it follows."""
@@ -84,6 +88,7 @@ class LayerSearch:
             np.array([base], float),
             self.seed % (1 << 63),
             self.width,
+            self.most,
         )
         inputs = np.concatenate(sets), np.cumsum([len(s) for s in sets], dtype=np.int64), len(sets)
         count = call(_KERNEL, "fill_layer", *settings, *inputs, origins, partners)
@@ -93,9 +98,10 @@ class LayerSearch:
     def _moves(self, candidate: _Candidate) -> Iterator[tuple[_Move, float]]:
         """The moves on free channels that change some output, each with the score after it."""
         channels, vectors = self.channels, candidate.outputs
+        room = self.most - len(candidate.layer)
         free = sorted(set(range(channels)).difference(*candidate.layer))
         moves = [(p, mirror(p, channels) if self.symmetric else p) for p in combinations(free, 2)]
-        moves = [move for move in moves if move[0] <= move[1]]
+        moves = [move for move in moves if move[0] <= move[1] and len({*move}) <= room]
         step = max(1, _CELLS_AT_ONCE // max(1, len(vectors)))
         for start in range(0, len(moves), step):
             batch = moves[start : start + step]

@@ -7,7 +7,9 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <memory>
+#include <numeric>
 #include <random>
 #include <unordered_set>
 #include <vector>
@@ -41,10 +43,29 @@ uint64_t mix(uint64_t value) {
     return value ^ value >> 32;
 }
 
+using Table = std::array<uint64_t, 256>;
+
+// From a sum over the outputs with each value of a byte, to a sum over the channels in each value.
+void recolour(Table& table, uint64_t marked, uint64_t kind) {
+    std::array<uint64_t, 8> colours{};
+    for (int bit = 7; bit >= 0; bit--) {
+        for (int value = 0; value < 1 << bit; value++) {
+            colours[bit] += table[value | 1 << bit];
+            table[value] += table[value | 1 << bit];
+        }
+    }
+    table[0] = 0;
+    for (int bit = 0; bit < 8; bit++) {
+        const uint64_t colour = mix(4 * colours[bit] + 2 * kind + (marked >> bit & 1));
+        for (int value = 0; value < 1 << bit; value++)
+            table[value | 1 << bit] = table[value] + colour;
+    }
+}
+
 class Beam {
   public:
-    Beam(int channels, bool symmetric, double base, uint64_t seed)
-        : channels_(channels), symmetric_(symmetric), base_(base), random_(seed) {
+    Beam(int channels, bool symmetric, double base, uint64_t seed, int most)
+        : channels_(channels), most_(most), symmetric_(symmetric), base_(base), random_(seed) {
         for (int span = 0; span < 64; span++) discounts_[span] = float(std::pow(base, -span));
     }
 
@@ -102,6 +123,8 @@ class Beam {
     // Scores are estimates: the table of outputs has false positives, and a comparator's mirror
     // image is taken to gain as much again. False if no move changes an output.
     bool addMoves(const Shared& from, std::vector<Move>& adding1, std::vector<Move>& adding2) {
+        const int room = most_ - (channels_ - __builtin_popcountll(from->free)) / 2;
+        if (room == 0) return false;
         const int shift = __builtin_clzll(from->outputs.size() | 1) - 6;
         const auto slot = [shift](uint64_t bits) { return bits * 0x9E3779B97F4A7C15 >> shift; };
         present_.assign(1ULL << (58 - shift), 0);
@@ -129,6 +152,7 @@ class Beam {
             if (staying + vanishing == 0) continue;
             const int i = k / 64, j = k % 64;
             const bool twice = symmetric_ && i + j != channels_ - 1;
+            if (twice && room == 1) continue;
             const float gain = (vanishing + staying * (1 - discounts_[j - i])) / float(from->score);
             const auto score = float(from->score * (1 - gain) * (twice ? 1 - gain : 1));
             (twice ? adding2 : adding1).push_back({score, uint32_t(random_()), from, i, j});
@@ -168,34 +192,31 @@ class Beam {
         candidate.partners[i] = int8_t(j);
     }
 
-    // A hash that ignores relabelling. Each channel is coloured by how often it holds a one.
+    // A hash that ignores relabelling, by colour refinement: a channel's colour is made from those
+    // of the outputs with a one there, and an output's from those of its ones. Under symmetry, a
+    // one whose mirror image is a one too counts again.
     uint64_t signature(const Candidate& candidate, uint64_t marked) const {
-        const int bytes = (channels_ + 7) / 8;
-        std::vector<std::array<uint64_t, 256>> table(bytes);
-        for (const Output& output : candidate.outputs) {
-            for (int k = 0; k < bytes; k++) table[k][output.bits >> 8 * k & 255]++;
+        const int bytes = (channels_ + 7) / 8, tables = symmetric_ ? 2 * bytes : bytes;
+        std::vector<uint64_t> colours(candidate.outputs.size(), 1);
+        std::vector<std::array<uint8_t, 16>> keys(colours.size());
+        for (size_t v = 0; v < keys.size(); v++) {
+            const uint64_t bits = candidate.outputs[v].bits, twice = bits & reversed(bits);
+            std::memcpy(keys[v].data(), &bits, 8);
+            std::memcpy(keys[v].data() + bytes, &twice, 8);
         }
-        for (int k = 0; k < bytes; k++) {
-            std::array<uint64_t, 8> colours{};
-            for (int bit = 0; bit < 8; bit++) {
-                for (int value = 0; value < 256; value++)
-                    colours[bit] += (value >> bit & 1) * table[k][value];
-                colours[bit] = mix(2 * colours[bit] + (marked >> (8 * k + bit) & 1));
+        for (int round = 0; round < 2; round++) {
+            std::vector<Table> sums(tables);
+            for (size_t v = 0; v < keys.size(); v++) {
+                for (int k = 0; k < tables; k++) sums[k][keys[v][k]] += colours[v];
             }
-            table[k][0] = 0;
-            for (int value = 1; value < 256; value++) {
-                table[k][value] = table[k][value & (value - 1)] + colours[__builtin_ctz(value)];
+            for (int k = 0; k < tables; k++)
+                recolour(sums[k], marked >> 8 * (k % bytes), k / bytes);
+            for (size_t v = 0; v < keys.size(); v++) {
+                for (int k = 0; k < tables; k++) colours[v] += sums[k][keys[v][k]];
+                colours[v] = mix(colours[v]);
             }
         }
-        uint64_t hash = 0;
-        for (const Output& output : candidate.outputs) {
-            // Under symmetry, which channels mirror each other matters too.
-            uint64_t sum =
-                symmetric_ ? __builtin_popcountll(output.bits & reversed(output.bits)) : 0;
-            for (int k = 0; k < bytes; k++) sum += table[k][output.bits >> 8 * k & 255];
-            hash += mix(sum);
-        }
-        return hash;
+        return std::accumulate(colours.begin(), colours.end(), 0ULL);
     }
 
     uint64_t reversed(uint64_t bits) const {
@@ -206,7 +227,7 @@ class Beam {
         return bits >> (64 - channels_);
     }
 
-    int channels_;
+    int channels_, most_;
     bool symmetric_;
     double base_;
     std::mt19937 random_;
@@ -217,13 +238,14 @@ class Beam {
 
 }  // namespace
 
-// Fills one layer after each of `count` output sets, which end at `ends`. For up to `width`
-// results, best first, writes the set that it started from and 64 partners. Returns their number.
+// Fills one layer, with at `most` so many comparators, after each of `count` output sets, which end
+// at `ends`. For up to `width` results, best first, writes the set that it started from and 64
+// partners. Returns their number.
 extern "C" __attribute__((visibility("default"))) int64_t
 fill_layer(int64_t channels, int64_t symmetric, const double* base, int64_t seed, int64_t width,
-           const uint64_t* vectors, const int64_t* ends, int64_t count, int32_t* origins,
-           int8_t* partners) {
-    Beam beam(int(channels), symmetric != 0, *base, seed);
+           int64_t most, const uint64_t* vectors, const int64_t* ends, int64_t count,
+           int32_t* origins, int8_t* partners) {
+    Beam beam(int(channels), symmetric != 0, *base, seed, int(most));
     std::vector<Shared> starts;
     for (int32_t k = 0; k < count; k++) {
         const int64_t begin = k == 0 ? 0 : ends[k - 1];

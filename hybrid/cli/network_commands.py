@@ -15,6 +15,7 @@ from hybrid.cli.shared import (
     FirstChannel,
     GoalName,
     NetworkFile,
+    Operations,
     Output,
     Overrides,
     Presorted,
@@ -164,8 +165,10 @@ def shrink(
     out: Output = None,
     goal: GoalName = None,
     presorted: Presorted = None,
+    depth: Annotated[int | None, Option(help="Allow this many layers. Default: no more.")] = None,
+    operations: Operations = False,
 ) -> None:
-    """Use fewer comparators at the same depth. Ctrl-C keeps the best so far.
+    """Use fewer comparators. Ctrl-C keeps the best so far.
 
     Example: sortnet shrink network.txt --time-limit 30 --out smaller.txt
     """
@@ -183,7 +186,7 @@ def shrink(
 
     code = 0
     try:
-        hybrid.shrink(
+        best = hybrid.shrink(
             found[0],
             time_limit,
             size=size,
@@ -192,11 +195,13 @@ def shrink(
             on_better=keep,
             progress=True,
             goal=target,
+            depth=depth,
+            operations=operations,
         )
     except KeyboardInterrupt:
-        code = INTERRUPTED
-    emit(networks.format_network(found[-1], notation), out)
-    say(f"{found[0].size} to {found[-1].size} comparators; {comparison(found[-1], target)}")
+        best, code = found[-1], INTERRUPTED
+    emit(networks.format_network(best, notation), out)
+    say(f"{found[0].size} to {best.size} comparators; {comparison(best, target)}")
     raise Exit(code)
 
 

@@ -12,6 +12,7 @@ from hybrid.cli.shared import (
     UNKNOWN,
     Folder,
     GoalName,
+    Operations,
     Overrides,
     Presorted,
     RunFolder,
@@ -57,6 +58,13 @@ def find(
     seed: Seed = None,
     goal: GoalName = None,
     presorted: Presorted = None,
+    fewest: Annotated[
+        bool,
+        Option(
+            "--fewest", help="Spend the time (default: 60 s) on fewer comparators, at any depth."
+        ),
+    ] = False,
+    operations: Operations = False,
 ) -> None:
     """Find a network of some depth, or prove that there is none.
 
@@ -64,13 +72,18 @@ def find(
     """
     from hybrid.experiment.loading import overridden, validated
     from networks.best_known import known_depth
+    from networks.network import MAX_DEPTH
 
+    if fewest and shrink is None:
+        shrink = 60 if time_limit is None else time_limit
+    depth = MAX_DEPTH if fewest and depth is None else depth
     keys = _keys(
         overrides,
         workers=workers,
         seed=seed,
         time_limit=time_limit,
         shrink=shrink,
+        shrink_operations=operations or None,
         goal=goal,
         presorted=presorted,
     )

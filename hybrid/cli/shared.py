@@ -46,6 +46,9 @@ GoalName = Annotated[
 Presorted = Annotated[
     str | None, Option(help="Lengths of runs that arrive sorted, from channel 0, as in 8,8.")
 ]
+Operations = Annotated[
+    bool, Option("--operations", help="Count minimum and maximum operations, not comparators.")
+]
 TimeLimit = Annotated[float | None, Option(help="Seconds. Default: none.")]
 
 

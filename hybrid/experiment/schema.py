@@ -36,6 +36,7 @@ OPERATIONAL = {
     "helper_channels",
     "shrink",
     "shrink_to",
+    "shrink_operations",
 }
 
 
@@ -90,6 +91,7 @@ class Experiment(Settings):
     record: Path | None = None
     probes: Integer = Field(default=0, ge=0, le=10_000)
     helper_channels: Channels | None = None
+    shrink_operations: bool = False
 
     @field_validator("format")
     @classmethod

@@ -34,13 +34,13 @@ def _around_a_cube(channels: int) -> list[int]:
 
 def _stack(sizes: list[int], layers: int) -> Stack:
     # Beside a hypercube, the largest part leaves no slack, and its best forms need a wide beam.
-    width = 4096 if sizes == [_CUBES[-1], _LARGEST_GROWN] else 512
+    width = 6144 if sizes == [_CUBES[-1], _LARGEST_GROWN] else 512
     return Stack(parts=[Part(channels=n, prefix=_part(n, layers, width)) for n in sizes])
 
 
 def _part(channels: int, layers: int, width: int) -> Prefix:
     if channels < _CUBES[-1]:
-        return Grow(base=NOTHING, layers=layers, width=width, keep=6)
+        return Grow(base=NOTHING, layers=layers, width=width, keep=6, score="nearness")
     own = min(layers, channels.bit_length() - 1)
     base = Green(layers=own) if channels in _CUBES else _stack(_around_a_cube(channels), own)
     score = "outputs" if channels == _CUBES[-1] else "nearness"

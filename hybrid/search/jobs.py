@@ -2,12 +2,10 @@
 
 import logging
 import math
-import random
 import time
 from dataclasses import dataclass, replace
 
 from evo.algorithm import Evolution, Generation, evolve
-from evo.annealing import delete_unneeded, rewire
 from evo.genome import inverse
 from evo.growth import Growth, grow
 from evo.settings import GASettings
@@ -27,6 +25,7 @@ from sat.task import Task
 
 log = logging.getLogger(__name__)
 
+_WORTH_TRIMMING = 6  # of the ways to remove a channel: trimming takes far longer than removing
 _REPORT_SECONDS = 0.1  # every report costs the coordinator some time
 
 
@@ -180,36 +179,7 @@ class Narrow:
                 for high, left in sides.items()
                 if left.implies(self.goal)
             }
-            trimmed = (
-                (without_redundant(option, goal=left), left) for option, left in options.items()
-            )
+            fewest = sorted(options, key=lambda option: option.size)[:_WORTH_TRIMMING]
+            trimmed = ((without_redundant(n, goal=options[n]), options[n]) for n in fewest)
             network, wide = min(trimmed, key=lambda pair: pair[0].size)
         return without_redundant(network, goal=self.goal)
-
-
-@dataclass(frozen=True)
-class Delete:
-    """Delete comparators that the goal does not need, beyond the first ``keep`` layers."""
-
-    network: Network
-    goal: Goal
-    keep: int
-    seed: int
-
-    def __call__(self, _: Report) -> Network:
-        return delete_unneeded(self.network, self.keep, random.Random(self.seed), self.goal)
-
-
-@dataclass(frozen=True)
-class Rewire:
-    """Anneal a network for a moment. Returns the smallest one met, and the latest."""
-
-    network: Network
-    goal: Goal
-    depth: int
-    keep: int
-    seed: int
-
-    def __call__(self, report: Report) -> tuple[Network, Network]:
-        report(f"{self.network.size} comparators")
-        return rewire(self.network, self.depth, self.keep, random.Random(self.seed), self.goal)

@@ -1,5 +1,6 @@
 """The one gate to the user: no network passes without the independent check."""
 
+from evo.objective import Objective
 from hybrid.experiment.schema import Experiment
 from hybrid.storage.files import DamagedError, write_file
 from hybrid.storage.names import NETWORK, STORE
@@ -14,6 +15,9 @@ class Answer:
 
     def __init__(self, experiment: Experiment, store: Store) -> None:
         self._experiment, self._store = experiment, store
+        self.objective = Objective(
+            experiment.target, experiment.depth, 0, experiment.shrink_operations
+        )
         self.network: Network | None = None
         if (stored := store.fact("network", Layers)) is not None:
             if not self._fits(network := store.network(experiment.channels, stored)):
@@ -21,8 +25,9 @@ class Answer:
             self.offer(network)
 
     def offer(self, network: Network | None) -> None:
-        """Keep the network if it is the first, or has fewer comparators."""
-        if network is None or (self.network and network.size >= self.network.size):
+        """Keep the network if it is the first, or smaller."""
+        rank = self.objective.rank
+        if network is None or (self.network and rank(network) >= rank(self.network)):
             return
         if not self._fits(network):
             raise RuntimeError(f"a network failed its independent check: {network}")

@@ -1,11 +1,14 @@
 import random
+from functools import partial
 
 import pytest
 
 from evo import window_sum
 from evo.growth import Growth, grow
+from evo.layer_search import LayerSearch, Nearness
 from evo.signatures import signature
-from networks import Network, count_outputs, first_layer, green_filter, outputs
+from networks import Network, count_outputs, first_layer, green_filter, outputs, verify
+from networks.vectors import apply_comparators, distinct
 from tests.oracles import all_outputs, matchings, random_network, relabellings
 
 
@@ -45,3 +48,21 @@ def test_the_score_can_be_swapped():
     scores = [window_sum(outputs(prefix), 8) for prefix in grown]
     assert scores == sorted(scores)
     assert grown != grow([first_layer(8, "pb")], Growth())
+
+
+@pytest.mark.parametrize("base", [1, 1.1])
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_the_kernel_agrees_with_scoring_each_move(base, symmetric):
+    score, rng = Nearness(base), random.Random(1)
+    for most in (2, 4, 4):
+        vectors = outputs(random_network(rng, 8, 2, symmetric))
+        searches = (LayerSearch(8, 999, s, symmetric, 1, most) for s in (score, partial(score)))
+        fast, slow = (apply_comparators(vectors, s.best([vectors])[0][1]) for s in searches)
+        assert score(distinct(fast), 8) == pytest.approx(
+            score(distinct(slow), 8), rel=0.02 * (base > 1)
+        )
+
+
+def test_growth_for_a_goal_ends_in_a_network_for_it():
+    growth = Growth(8, Nearness(1.05), goal="median")
+    assert verify(grow([first_layer(11)], growth, 30, until_sorted=True)[0], "median").sorts

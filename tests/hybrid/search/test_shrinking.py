@@ -7,8 +7,11 @@ import sys
 import pytest
 
 from evo.annealing import delete_unneeded, rewire
+from evo.objective import Objective
+from evo.sprouting import sprout
 from hybrid import shrink
 from networks import (
+    Goal,
     InputError,
     Network,
     batcher,
@@ -17,8 +20,9 @@ from networks import (
     parse_network,
     without_redundant,
 )
+from networks.classics import by_merging
 from tests.hybrid.helpers import run
-from tests.oracles import sorts
+from tests.oracles import meets, random_goal, sorts
 
 
 def test_a_comparator_that_swaps_can_still_be_unneeded():
@@ -32,10 +36,37 @@ def test_a_comparator_that_swaps_can_still_be_unneeded():
 @pytest.mark.parametrize(("channels", "keep"), [(3, 0), (4, 2), (7, 0), (8, 0), (8, 5), (11, 2)])
 def test_annealing_keeps_sorting_depth_and_prefix(channels, keep):
     start = batcher(channels)
-    for network in rewire(start, start.depth, keep, random.Random(channels)):
+    best, latest = rewire(
+        start, Objective(Goal.parse("sort", channels), start.depth, keep), random.Random(channels)
+    )
+    assert best.depth <= start.depth
+    for network in best, latest:
         assert sorts(network)
-        assert network.depth <= start.depth
         assert network.head(keep) == start.head(keep)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_annealing_and_sprouting_keep_any_goal(seed):
+    goal = random_goal(rng := random.Random(seed), 8)
+    objective = Objective(goal, 20, operations=seed % 2 == 0)
+    best, latest = rewire(start := by_merging(goal), objective, rng)
+    assert meets(best, goal) and meets(latest, goal)
+    assert objective.cost(best) <= objective.cost(start)
+    wide = Goal.of_cuts(8, goal.cuts).symmetrised()
+    assert meets(fresh := sprout(wide, rng, 4), wide) and fresh == fresh.reflected()
+
+
+def test_layers_are_traded_for_comparators(tmp_path):
+    start = run(tmp_path, channels=10, depth=7).network
+    assert shrink(start, 150, size=29, depth=8).size == 29
+    with pytest.raises(InputError, match="from 7 to"):
+        shrink(start, depth=6)
+
+
+def test_the_fewest_for_a_median(sortnet):
+    done = sortnet("find", 9, "--goal", "median", "--fewest", "--set", "shrink_to=19")
+    assert "with 19 comparators" in done.stdout and "min or max operations" in done.stdout
+    assert "shrunk to 19" in done.stderr
 
 
 def test_shrinking_batchers_network_to_the_optimum():

@@ -1,0 +1,28 @@
+"""What shrinking makes small."""
+
+from dataclasses import dataclass
+
+from networks.goals import Goal
+from networks.network import Network
+from networks.operations import count_operations
+
+
+@dataclass(frozen=True)
+class Objective:
+    """Comparators, or minimum and maximum ``operations``, within ``depth`` layers.
+
+    The first ``keep`` layers stay as they are.
+    """
+
+    goal: Goal
+    depth: int
+    keep: int = 0
+    operations: bool = False
+
+    def cost(self, network: Network) -> int:
+        """The number to make small."""
+        return count_operations(network, self.goal) if self.operations else network.size
+
+    def rank(self, network: Network) -> tuple[int, int, int, int]:
+        """Lower is better: first the excess of layers, then the cost. Ties go to the rest."""
+        return max(0, network.depth - self.depth), self.cost(network), network.size, network.depth

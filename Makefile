@@ -3,7 +3,7 @@ BIN := .venv/bin
 NATIVE := $(wildcard */native/*.cpp */native/*.hpp)
 BUILD := pyproject.toml setup.py $(NATIVE)
 
-.PHONY: run test lint bench
+.PHONY: run test lint sanitise bench
 
 run: .venv/installed
 	$(BIN)/python -m hybrid.run experiments/n17.yaml
@@ -16,6 +16,22 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	clang-format --dry-run --Werror $(NATIVE) benchmarks/*.cpp examples/*.c
+	clang-tidy --quiet $(filter %.cpp,$(NATIVE)) -- -std=c++17 -Wall -Wextra
+
+# The kernels' tests again, under the address and undefined-behaviour sanitisers.
+sanitise: .venv/installed-dev
+	mkdir -p build/sanitised
+	for source in $(filter %.cpp,$(NATIVE)); do \
+		name=$$(basename $$source .cpp | sed s/solver/portable/); \
+		g++ -std=c++17 -O1 -shared -fPIC -fno-strict-aliasing -D_GLIBCXX_ASSERTIONS \
+			-fsanitize=address,undefined -fno-sanitize-recover=all \
+			$$source -o build/sanitised/_$$name.so || exit 1; \
+	done
+	SORTNET_LIBRARIES=$(CURDIR)/build/sanitised ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD="$$(g++ -print-file-name=libasan.so) $$(g++ -print-file-name=libstdc++.so)" \
+		$(BIN)/python -m pytest --numprocesses 2 -k "not without_a_compiler" \
+		tests/sat/test_bitparallel.py tests/evo/test_growth.py tests/networks/test_output_sets.py
 
 # make bench PEER="path/to/program" times another program on the same prefixes.
 bench: .venv/installed

@@ -5,7 +5,7 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, before numpy loads
 
-from benchmarks import fitness, paper, records, speed
+from benchmarks import code, fitness, paper, records, speed
 from benchmarks.harness import Options, machine
 
 SUITES = {
@@ -23,6 +23,9 @@ SUITES = {
         records.records,
         records.seeds,
         records.verifier,
+        code.scalar,
+        code.simd,
+        code.filters,
     )
 }
 

@@ -19,6 +19,7 @@ from networks import Goal, format_network
 
 RESULTS = Path("results")
 TABLE = RESULTS / "selection.csv"
+_NO_NETWORK = 99  # an empty cell in the table
 
 
 @dataclass
@@ -30,7 +31,7 @@ class Cell:
     published_lower: int
     published_upper: int
     lower: int = 0
-    upper: int = 99
+    upper: int = _NO_NETWORK
     new: str = ""
     lower_command: str = ""
     upper_command: str = ""
@@ -48,7 +49,7 @@ class Cell:
 def read_table() -> list[Cell]:
     """What is known."""
     with TABLE.open() as file:
-        rows = list(csv.DictReader(file))
+        rows = [row | {"upper": row["upper"] or _NO_NETWORK} for row in csv.DictReader(file)]
     return [Cell(**{f.name: f.type(row[f.name]) for f in fields(Cell)}) for row in rows]  # type: ignore[operator]
 
 
@@ -68,7 +69,7 @@ def _write_table(cells: list[Cell]) -> None:
             "upper": cell.upper < cell.published_upper,
         }
         cell.new = " and ".join(bound for bound, is_new in better.items() if is_new)
-        table.writerow(asdict(cell))
+        table.writerow(asdict(cell) | ({} if cell.upper_command else {"upper": ""}))
     write_file(TABLE, text.getvalue())
 
 

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from hybrid.inspection.repeating import repeat_parts
     from hybrid.inspection.report import write_report
     from hybrid.inspection.status import run_status
+    from hybrid.making import make_code
     from hybrid.runner import RunInterrupted, run_experiment
     from hybrid.search.optimising import optimise
     from hybrid.search.shrinking import shrink
@@ -27,6 +28,7 @@ __all__ = [
     "StorageError",
     "check_run",
     "load_experiment",
+    "make_code",
     "optimise",
     "read_result",
     "repeat_parts",
@@ -45,6 +47,7 @@ _NAMES = {
     "hybrid.inspection.repeating": ["repeat_parts"],
     "hybrid.inspection.report": ["write_report"],
     "hybrid.inspection.status": ["run_status"],
+    "hybrid.making": ["make_code"],
     "hybrid.runner": ["RunInterrupted", "run_experiment"],
     "hybrid.search.optimising": ["optimise"],
     "hybrid.search.shrinking": ["shrink"],

@@ -2,6 +2,7 @@
 
 from networks.classics import batcher
 from networks.errors import InputError
+from networks.formats.code.options import CodeOptions
 from networks.formats.drawing import draw
 from networks.formats.reading import parse_network, read_network, read_networks
 from networks.formats.writing import format_network
@@ -14,6 +15,7 @@ from networks.vectors import window_sizes
 from networks.verification import Verification, verify
 
 __all__ = [
+    "CodeOptions",
     "Goal",
     "InputError",
     "Network",

@@ -40,6 +40,49 @@ def batcher(channels: int) -> Network:
     return merged(batcher(channels - channels // 2), batcher(channels // 2))
 
 
+def bitonic(channels: int) -> Network:
+    """Batcher's bitonic sort, with each merge starting on mirror images so that none descends."""
+    stages = range((channels - 1).bit_length())
+    masks = [m for k in stages for m in ((2 << k) - 1, *(1 << b for b in reversed(range(k))))]
+    pairs = ((c, c ^ mask) for mask in masks for c in range(channels))
+    return Network.from_comparators(channels, ((i, j) for i, j in pairs if i < j < channels))
+
+
+def pairwise(channels: int) -> Network:
+    """Parberry's pairwise network: a hypercube, and then merges at shrinking distances."""
+    size = 1 << (channels - 1).bit_length()
+    strides = [1 << k for k in range(size.bit_length() - 1)]
+    pairs = [(c - stride, c) for stride in strides for c in range(size) if c & stride]
+    for stride in reversed(strides[:-1]):
+        for span in (2 * s - stride for s in reversed(strides) if stride <= s < size // 2):
+            pairs += [(c, c + span) for c in range(size) if c & stride]
+    return Network.from_comparators(channels, (pair for pair in pairs if pair[1] < channels))
+
+
+def bose_nelson(channels: int) -> Network:
+    """Bose and Nelson's network: sort two halves, and merge them by halving both again."""
+
+    def merge(a: range, b: range) -> list[Comparator]:
+        if len(a) + len(b) <= 3:
+            return [(i, j) for i in a for j in reversed(b)] if a and b else []
+        x, y = len(a) // 2, (len(b) + 1 - len(a) % 2) // 2
+        return merge(a[:x], b[:y]) + merge(a[x:], b[y:]) + merge(a[x:], b[:y])
+
+    def sort(run: range) -> list[Comparator]:
+        a, b = run[: len(run) // 2], run[len(run) // 2 :]
+        return sort(a) + sort(b) + merge(a, b) if a else []
+
+    return Network.from_comparators(channels, sort(range(channels)))
+
+
+CLASSICS = {
+    "odd-even": batcher,
+    "bitonic": bitonic,
+    "bose-nelson": bose_nelson,
+    "pairwise": pairwise,
+}
+
+
 def by_merging(goal: Goal, rest: Network | None = None) -> Network:
     """Batcher's merges, without what the goal does not need.
 

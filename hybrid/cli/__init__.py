@@ -8,20 +8,21 @@ from typing import Annotated
 
 import typer
 
-from hybrid.cli import network_commands, run_commands
+from hybrid.cli import code_commands, network_commands, run_commands
 from hybrid.cli.shared import BAD_INPUT, UNKNOWN, say
 
 _COMMANDS: list[Callable[..., None]] = [
     run_commands.run,
     run_commands.find,
     run_commands.settle,
+    code_commands.make,
     network_commands.optimise,
     network_commands.prefixes,
     run_commands.status,
     run_commands.check,
     network_commands.verify,
     network_commands.shrink,
-    network_commands.convert,
+    code_commands.convert,
     network_commands.draw,
     run_commands.report,
     run_commands.sweep,

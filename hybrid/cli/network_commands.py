@@ -1,14 +1,14 @@
 """The commands that work on one network or prefix."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
 import hybrid
 from hybrid.cli.shared import (
     INTERRUPTED,
     NO,
+    NOTATIONS,
     UNKNOWN,
     Channels,
     Division,
@@ -19,7 +19,9 @@ from hybrid.cli.shared import (
     Output,
     Overrides,
     Presorted,
+    Size,
     Workers,
+    by_ending,
     emit,
     goal_of,
     read,
@@ -30,14 +32,6 @@ if TYPE_CHECKING:
     from networks import Goal
     from networks.formats.reading import Written
 
-_NOTATIONS = {"": "layers", ".txt": "layers", ".net": "layers", ".json": "json"}
-_CONVERSIONS = _NOTATIONS | {
-    ".c": "c",
-    ".h": "c",
-    ".py": "python",
-    ".v": "verilog",
-    ".cnf": "dimacs",
-}
 _DRAWINGS = {
     "": "text",
     ".txt": "text",
@@ -125,7 +119,7 @@ def optimise(
     from hybrid.experiment.loading import overridden, parse_overrides, validated
 
     network = read(file, channels, first_channel, division)
-    notation = _by_ending(out, _NOTATIONS)
+    notation = by_ending(out, NOTATIONS)
     prefix = network if layers is None else network.head(layers)
     keys = parse_overrides(overrides or ())
     if other := next((key for key in keys if key.partition(".")[0] != "ga"), None):
@@ -140,7 +134,7 @@ def optimise(
 
 
 def prefixes(
-    channels: Annotated[int, Argument(min=1, max=64, help="The number of channels.")],
+    channels: Size,
     goal: GoalName = None,
 ) -> None:
     """Print one representative of each class of two-layer prefixes, one a line.
@@ -175,7 +169,7 @@ def shrink(
     import networks
     from networks.best_known import comparison
 
-    notation = _by_ending(out, _NOTATIONS)
+    notation = by_ending(out, NOTATIONS)
     found = [read(file, channels, first_channel, division)]
     target = goal_of(goal, presorted, found[0].channels)
 
@@ -205,54 +199,6 @@ def shrink(
     raise Exit(code)
 
 
-def convert(
-    file: NetworkFile = "-",
-    to: Annotated[
-        str | None,
-        Option(
-            help="layers, line, pairs, colon, sorterhunter, json, c, python, verilog or dimacs. "
-            "Default: by the ending of --out, else layers."
-        ),
-    ] = None,
-    out: Output = None,
-    channels: Channels = None,
-    first_channel: FirstChannel = None,
-    division: Division = None,
-    untangle: Annotated[
-        bool, Option("--untangle", help="Turn round comparators that point the other way.")
-    ] = False,
-    name: Annotated[str | None, Option(help="The function or module, in code.")] = None,
-    depth: Annotated[int | None, Option(min=0, help="dimacs: the depth to complete to.")] = None,
-    encoding: Annotated[str, Option(help="dimacs: tuned, paper or bz.")] = "tuned",
-    inputs: Annotated[int | None, Option(min=0, help="dimacs: only the narrowest.")] = None,
-    goal: GoalName = None,
-    presorted: Presorted = None,
-) -> None:
-    """Write a network in another notation or as code, or a prefix's formula as DIMACS.
-
-    Example: sortnet convert network.txt --to c --name sort17
-    """
-    import networks
-
-    network = read(file, channels, first_channel, division, untangle)
-    to = to or _by_ending(out, _CONVERSIONS)
-    target = goal_of(goal, presorted, network.channels)
-    if to == "dimacs":
-        import sat
-
-        if depth is None:
-            raise networks.InputError("dimacs needs --depth, the depth of the whole network")
-        problem = sat.Problem(network, depth, goal=target)
-        emit(sat.to_dimacs(problem, encoding, inputs), out)  # type: ignore[arg-type]
-        return
-    text = networks.format_network(network, to, name=name)
-    if to in ("c", "python", "verilog") and not (sorts := networks.verify(network, target).sorts):
-        say(
-            f"warning: this network {'is too hard to verify' if sorts is None else 'does not sort'}"
-        )
-    emit(text, out)
-
-
 def draw(
     file: NetworkFile = "-",
     to: Annotated[
@@ -275,13 +221,4 @@ def draw(
 
     network = read(file, channels, first_channel, division)
     target = goal_of(goal, presorted, network.channels)
-    emit(networks.draw(network, to or _by_ending(out, _DRAWINGS), prefix=prefix, goal=target), out)
-
-
-def _by_ending(path: Path | None, formats: dict[str, str]) -> str:
-    from networks import InputError
-
-    if (ending := path.suffix.lower() if path else "") not in formats:
-        advice = "" if formats is _NOTATIONS else ", or name the format with --to"
-        raise InputError(f"{path}: unknown ending: use {', '.join(filter(None, formats))}{advice}")
-    return formats[ending]
+    emit(networks.draw(network, to or by_ending(out, _DRAWINGS), prefix=prefix, goal=target), out)

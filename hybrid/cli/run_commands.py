@@ -17,6 +17,7 @@ from hybrid.cli.shared import (
     Presorted,
     RunFolder,
     Seed,
+    Size,
     TimeLimit,
     Workers,
     say,
@@ -25,7 +26,6 @@ from hybrid.cli.shared import (
 Source = Annotated[
     str, Argument(metavar="EXPERIMENT", help="A YAML file, or a bundled name such as n17.")
 ]
-Size = Annotated[int, Argument(min=1, max=64, help="The number of channels.")]
 
 
 def run(

@@ -10,7 +10,9 @@ if TYPE_CHECKING:
     from networks import Goal, Network
 
 NO, BAD_INPUT, UNKNOWN, INTERRUPTED = 1, 2, 3, 130
+NOTATIONS = {"": "layers", ".txt": "layers", ".net": "layers", ".json": "json"}
 
+Size = Annotated[int, Argument(min=1, max=64, help="The number of channels.")]
 NetworkFile = Annotated[
     str, Argument(metavar="FILE", help="A network in any known format, or - for standard input.")
 ]
@@ -91,3 +93,13 @@ def emit(content: str | bytes, path: Path | None) -> None:
         from hybrid.storage.files import write_file
 
         write_file(path, data)
+
+
+def by_ending(path: Path | None, formats: dict[str, str]) -> str:
+    """The format that a file's ending names."""
+    from networks import InputError
+
+    if (ending := path.suffix.lower() if path else "") not in formats:
+        advice = "" if formats is NOTATIONS else ", or name the format with --to"
+        raise InputError(f"{path}: unknown ending: use {', '.join(filter(None, formats))}{advice}")
+    return formats[ending]

@@ -56,7 +56,7 @@ def draw(
 def _layout(network: Network, prefix: int, goal: Goal) -> _Layout:
     comparators, column, shaded = [], _LAYER_GAP, 0.0
     for number, layer in enumerate(network.layers, 1):
-        for pairs in _columns(layer):
+        for pairs in _columns(layer, network.channels):
             comparators += [(column, i, j) for i, j in pairs]
             column += 1
         column += _LAYER_GAP
@@ -68,13 +68,21 @@ def _layout(network: Network, prefix: int, goal: Goal) -> _Layout:
     return _Layout(network.channels, column - 1, shaded, comparators, wanted)
 
 
-def _columns(layer: Layer) -> list[list[Comparator]]:
-    """As few columns as keep the comparators from overlapping."""
+def _columns(layer: Layer, channels: int) -> list[list[Comparator]]:
+    """As few columns as keep the comparators from overlapping.
+
+    Any sweep gives that. One from the middle outwards also treats mirror images alike.
+    """
+
+    def from_the_middle(pair: Comparator) -> tuple[int, int, int]:
+        above, below = channels - 1 - 2 * pair[1], 2 * pair[0] - channels + 1
+        return max(above, below, 0), pair[0] - pair[1], abs(above - below)
+
     columns: list[list[Comparator]] = [[]]
-    for pair in layer:
-        if (free := next((c for c in columns if not c or c[-1][1] < pair[0]), None)) is None:
+    for i, j in sorted(layer, key=from_the_middle):
+        if (free := next((c for c in columns if all(b < i or j < a for a, b in c)), None)) is None:
             columns.append(free := [])
-        free.append(pair)
+        free.append((i, j))
     return columns
 
 

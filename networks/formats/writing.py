@@ -5,22 +5,34 @@ import re
 from collections.abc import Callable, Iterable
 
 from networks.errors import InputError
-from networks.formats import codegen
+from networks.formats.code.languages import LANGUAGES, generate
+from networks.formats.code.options import CodeOptions
+from networks.goals import Goal
 from networks.network import Comparator, Network, pack
 from networks.words import counted
 
 
-def format_network(network: Network, notation: str = "layers", *, name: str | None = None) -> str:
-    """The network as text. ``name`` is for the function or module in source code.
+def format_network(
+    network: Network,
+    notation: str = "layers",
+    *,
+    name: str | None = None,
+    goal: Goal | str = "sort",
+    code: CodeOptions | None = None,
+) -> str:
+    """The network as text. ``name``, ``goal`` and ``code`` are for source code.
 
     >>> print(format_network(Network(3, [[(0, 1)], [(1, 2)]])), end="")
     [(0,1)]
     [(1,2)]
     """
-    if notation in codegen.LANGUAGES:
-        return codegen.generate(network, notation, name)
+    if notation in LANGUAGES:
+        goal = Goal.parse(goal, network.channels)
+        return generate(network, notation, name, goal, code or CodeOptions())
     if notation not in _NOTATIONS:
         raise InputError(f"unknown format {notation!r}: choose from {', '.join(FORMATS)}")
+    for flag in code.flags().values() if code else ():
+        raise InputError(f"{flag} does not apply to {notation}")
     return _NOTATIONS[notation](network)
 
 
@@ -84,4 +96,4 @@ _NOTATIONS: dict[str, Callable[[Network], str]] = {
     "sorterhunter": _sorterhunter,
     "json": _result,
 }
-FORMATS = (*_NOTATIONS, *codegen.LANGUAGES)
+FORMATS = (*_NOTATIONS, *LANGUAGES)

@@ -5,7 +5,7 @@
 
 inline Solver::Solver(const Options& options, const int32_t* clauses, size_t length)
     : channels_(options.channels), depth_(options.depth), variables_(options.variables),
-      sharedRows_(2 * (variables_ / kLanes + 1)) {
+      sharedRows_(2 * (variables_ / kLanes + 1)), all_(~0ULL >> (64 - channels_)) {
     const size_t pairs = at(depth_, 0, 0);
     for (size_t k = 0; k < pairs; k++) {
         comparators_.push_back(sharedLit(options.comparators[k]));
@@ -45,7 +45,7 @@ inline Solver::Solver(const Options& options, const int32_t* clauses, size_t len
 
 inline void Solver::addHooks() {
     hooks_.resize(size_t(sharedRows_) * kLanes);
-    excluded_.resize(size_t(depth_) * channels_, channels_ < 64 ? ~0ULL << channels_ : 0);
+    excluded_.resize(size_t(depth_) * channels_, ~all_);
     noChain_.resize(excluded_.size());
     pending_.resize(depth_);
     for (size_t k = 0; k < chains_.size(); k++) {
@@ -108,13 +108,11 @@ inline void Solver::addInput(const int8_t* constants) {
         blocks_[block].endsBy[channel].put(lane, window.last <= channel);
     }
     if (flagged(2) < channels_) blocks_[block].border[flagged(2)].put(lane, true);
-    const uint64_t all = ~0ULL >> (64 - channels_);
-    std::fill_n(&dirt_[size_t(block) * depth_], depth_, Dirt{all, all});
+    std::fill_n(&dirt_[size_t(block) * depth_], depth_, Dirt{all_, all_});
     firstDirty_ = 0;
 }
 
 inline void Solver::touchAll() {
-    const uint64_t all = ~0ULL >> (64 - channels_);
-    std::fill(dirt_.begin(), dirt_.end(), Dirt{all, all});
+    std::fill(dirt_.begin(), dirt_.end(), Dirt{all_, all_});
     firstDirty_ = 0;
 }

@@ -85,7 +85,7 @@ class Solver {
     // setup.hpp
     Solver(const Options& options, const int32_t* clauses, size_t length);
     void addInput(const int8_t* constants);
-    int locals() const { return (depth_ + 4) * channels_; }
+    unsigned locals() const { return (depth_ + 4) * channels_; }
 
     // search.hpp
     Answer solve(uint64_t conflictLimit);
@@ -198,6 +198,7 @@ class Solver {
 
     // The circuit.
     unsigned channels_, depth_, variables_, sharedRows_, inputs_ = 0;
+    uint64_t all_;  // channels
     std::vector<Lit> comparators_, chains_;
     std::vector<int32_t> numbers_;
     std::vector<Block> blocks_;

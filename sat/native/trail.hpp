@@ -7,7 +7,7 @@
 // Field by field: an entry that is built first and then copied stalls the processor.
 __attribute__((always_inline)) inline void Solver::record(Lit lit, Reason reason, bool wide,
                                                           uint32_t link) {
-    if (__builtin_expect(trailSize_ == trail_.size(), 0)) {
+    if (trailSize_ == trail_.size()) {
         trail_.resize(2 * trailSize_ + 1);
         masks_.resize(trail_.size());
     }

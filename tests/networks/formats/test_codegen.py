@@ -3,10 +3,17 @@ import random
 import re
 import shutil
 import subprocess
+from dataclasses import replace
+from itertools import cycle, product
+from pathlib import Path
 
 import pytest
 
-from networks import InputError, batcher, format_network
+from networks import CodeOptions, Goal, InputError, batcher, format_network, verify
+from networks.classics import CLASSICS
+from networks.formats.code.options import TYPES
+from tests.networks.formats import running
+from tests.networks.formats.running import Case
 
 SIZES = [1, 2, 7, 16]
 
@@ -63,8 +70,155 @@ def test_verilog_takes_a_vector_every_clock(channels, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("language", "name"), [("c", "a(){}"), ("c", "int"), ("python", "def"), ("verilog", "a b")]
+    ("language", "name"),
+    [
+        ("c", "a(){}"),
+        ("cpp", "class"),
+        ("rust", "fn"),
+        ("numpy", "np"),
+        ("simd", "memcpy"),
+        ("c", "int"),
+        ("python", "def"),
+        ("verilog", "a b"),
+    ],
 )
 def test_a_name_cannot_become_code(language, name):
     with pytest.raises(InputError, match="cannot be a name"):
         format_network(batcher(2), language, name=name)
+
+
+GOALS = [
+    ("sort", 1),
+    ("sort", 7),
+    ("median", 9),
+    ("top:3", 8),
+    ("sorted-bottom:2", 6),
+    ("sort", 7, (4, 3)),
+    ("rank:0", 6, (3, 3)),
+]
+MODES = [
+    {},
+    {"payload": True},
+    {"argsort": True, "stable": True},
+    {"stable": True},
+    {"argsort": True},
+    {"payload": True, "stable": True},
+]
+KINDS = [{"type": name} for name in TYPES] + [{"type": t, "total_order": True} for t in TYPES[-2:]]
+
+
+def cases(modes, goals=GOALS):
+    """Every type in every mode, with the goals in turn."""
+    options = (CodeOptions(**kind, **mode) for kind, mode in product(KINDS, modes))
+    return [Case(Goal.parse(*goal), code) for code, goal in zip(options, cycle(goals))]
+
+
+def check(all_cases, results):
+    for case, result in zip(all_cases, results, strict=True):
+        case.check(*result)
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang", "g++", "clang++", "rustc"])
+def test_compiled_scalar_code(compiler, tmp_path):
+    if not shutil.which(compiler):
+        pytest.skip(f"{compiler} is not installed")
+    run = (
+        running.run_rust
+        if compiler == "rustc"
+        else running.run_cpp
+        if "+" in compiler
+        else running.run_c
+    )
+    check(cases(MODES), run(cases(MODES), tmp_path, compiler))
+
+
+@pytest.mark.parametrize("language", ["python", "numpy"])
+def test_interpreted_code(language):
+    check(cases(MODES), running.run_python(cases(MODES), language))
+
+
+@needs("iverilog")
+def test_verilog_with_every_option(tmp_path):
+    usable = [case for case in cases(MODES) if case.dtype.kind != "f" or case.code.total_order]
+    every = cycle([1, 2, 0, 4, 3])
+    clocked = [
+        replace(c, code=replace(c.code, valid=True, register_every=next(every))) for c in usable
+    ]
+    check(clocked, running.run_verilog(clocked, tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("isa", "compiler", "emulated"),
+    [
+        *product(["avx2", "avx512", "portable"], ["gcc", "clang"], [False]),
+        ("avx2", "gcc", True),
+        ("avx512", "gcc", True),
+    ],
+)
+def test_simd(isa, compiler, emulated, tmp_path):
+    if not shutil.which(compiler) or (emulated and not Path("/usr/include/simde").is_dir()):
+        pytest.skip(f"{compiler} or SIMDe is not installed")
+    flags = {"avx2": ["-mavx2"], "avx512": ["-mavx512f", "-mavx512bw"], "portable": []}[isa]
+    if emulated:
+        header = "#define SIMDE_ENABLE_NATIVE_ALIASES\n#include <simde/x86/avx512.h>\n"
+        (tmp_path / "immintrin.h").write_text(header + EMULATED_SHUFFLE)
+        flags = ["-isystem", ".", "-Wno-psabi", "-O0"]
+    elif any(flag[2:] not in Path("/proc/cpuinfo").read_text() for flag in flags):
+        pytest.skip("this processor lacks the instruction set, so only its emulation runs")
+    all_cases = cases(
+        [{"isa": isa}, {"isa": isa, "lanes": True}], [*GOALS, ("sort", 19), ("sort", 16)]
+    )
+    check(all_cases, running.run_c(all_cases, tmp_path, compiler, "simd", flags))
+
+
+# Older releases of SIMDe lack this one.
+EMULATED_SHUFFLE = """
+#ifndef _mm512_shuffle_epi32
+#define _mm512_shuffle_epi32 shuffle_quads
+typedef int _MM_PERM_ENUM;
+static inline __m512i shuffle_quads(__m512i a, int pattern) {
+    int32_t in[16], out[16];
+    memcpy(in, &a, 64);
+    for (int k = 0; k < 16; k++) out[k] = in[k / 4 * 4 + (pattern >> k % 4 * 2 & 3)];
+    memcpy(&a, out, 64);
+    return a;
+}
+#endif
+"""
+
+
+@pytest.mark.parametrize(("compiler", "value"), [*product(["gcc", "clang"], ["int", "float"])])
+def test_scalar_c_has_no_branch(compiler, value):
+    if not shutil.which(compiler):
+        pytest.skip(f"{compiler} is not installed")
+    command = [compiler, f"-DSORTNET_T={value}", "-O2", "-S", "-xc", "-", "-o", "-"]
+    assembly = subprocess.check_output(command, input=format_network(batcher(20), "c"), text=True)
+    assert not re.search(r"^\s+(j[a-z]+|b\.?[a-z]{2})\s+\.L", assembly, re.MULTILINE)
+
+
+def test_a_goal_gets_only_the_operations_that_it_needs():
+    text = format_network(batcher(3), "numpy", goal="median")
+    assert text.count("np.minimum") + text.count("np.maximum") == 4
+
+
+@pytest.mark.parametrize(
+    ("language", "options", "cause"),
+    [
+        ("simd", {"payload": True}, "--payload does not apply"),
+        ("layers", {"type": "i8"}, "--type int8 does not apply"),
+        ("c", {"total_order": True}, "needs a --type"),
+        ("c", {"type": "int;"}, "unknown type"),
+        ("verilog", {"type": "float"}, "only by --total-order"),
+    ],
+)
+def test_an_option_is_never_ignored(language, options, cause):
+    with pytest.raises(InputError, match=cause):
+        format_network(batcher(2), language, code=CodeOptions(**options))
+
+
+@pytest.mark.parametrize(
+    ("name", "size"), [("odd-even", 63), ("bitonic", 80), ("bose-nelson", 65), ("pairwise", 63)]
+)
+def test_the_classics(name, size):
+    assert CLASSICS[name](16).size == size
+    assert all(verify(CLASSICS[name](channels)).sorts for channels in [*range(1, 34), 49, 64])

@@ -1,10 +1,13 @@
 import io
+import random
 from xml.etree import ElementTree
 
 import pytest
 from matplotlib.image import imread
 
 from networks import InputError, Network, batcher, draw
+from networks.formats.drawing import _columns
+from tests.oracles import random_network
 
 
 def test_svg_has_every_comparator_and_none_overlap():
@@ -38,3 +41,12 @@ def test_bad_requests():
         draw(batcher(4), "gif")
     with pytest.raises(InputError, match="shade"):
         draw(batcher(4), prefix=4)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_layer_is_as_narrow_as_can_be_and_mirror_images_share_columns(seed):
+    (layer,) = random_network(random.Random(seed), 10, 1, symmetric := seed % 2).layers
+    columns = _columns(layer, 10)
+    assert len(columns) == max(1, *(sum(i <= c <= j for i, j in layer) for c in range(10)))
+    if symmetric and all(j < 5 or i > 4 or i + j == 9 for i, j in layer):
+        assert all({(9 - j, 9 - i) for i, j in column} == set(column) for column in columns)

@@ -84,7 +84,7 @@ def test_what_is_written_reads_back(notation, network):
         (JSON.replace("4,", '4, "L": 6,'), "states 6 comparators, and they give 5"),
         (JSON.replace("4,", '4, "N": 5,'), "twice"),
         (JSON[:-1], "line 6: not valid JSON"),
-        ('{"format": 2, "channels": 1, "network": []}', "newer"),
+        ('{"format": 99, "channels": 1, "network": []}', "newer"),
         ('{"channels": 4, "network": null, "verdict": "refuted"}', "no network"),
         pytest.param("[" * 100_000, "nested", id="deep"),
         pytest.param('{"nw":' + "[" * 100_000, "nested", id="deep-json"),

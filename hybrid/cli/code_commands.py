@@ -1,0 +1,158 @@
+"""The commands that write code."""
+
+from typing import Annotated
+
+from typer import Option
+
+import hybrid
+from hybrid.cli.shared import (
+    NOTATIONS,
+    Channels,
+    Division,
+    FirstChannel,
+    GoalName,
+    NetworkFile,
+    Output,
+    Presorted,
+    Size,
+    Workers,
+    by_ending,
+    emit,
+    goal_of,
+    read,
+    say,
+)
+
+_LANGUAGES = {
+    "": "c",
+    ".c": "c",
+    ".h": "c",
+    ".cpp": "cpp",
+    ".hpp": "cpp",
+    ".rs": "rust",
+    ".py": "python",
+    ".v": "verilog",
+}
+
+Name = Annotated[str | None, Option(help="The function or module.")]
+ValueType = Annotated[
+    str | None, Option("--type", help="int8 to int64, uint8 to uint64, float or double.")
+]
+TotalOrder = Annotated[bool, Option("--total-order", help="Order NaN and signed zero too.")]
+Payload = Annotated[bool, Option("--payload", help="Move a second array with the keys.")]
+Argsort = Annotated[bool, Option("--argsort", help="Give the keys' indices, in their order.")]
+Stable = Annotated[bool, Option("--stable", help="Equal keys keep their order.")]
+Isa = Annotated[str, Option(help="simd: avx2, avx512 or portable.")]
+Lanes = Annotated[bool, Option("--lanes", help="simd: one problem in each lane, not one array.")]
+Valid = Annotated[bool, Option("--valid", help="verilog: valid and reset signals.")]
+RegisterEvery = Annotated[int, Option(help="verilog: layers between registers, or 0 for none.")]
+
+
+def make(
+    channels: Size,
+    goal: GoalName = None,
+    presorted: Presorted = None,
+    to: Annotated[
+        str | None,
+        Option(help="c, cpp, rust, python, numpy, simd or verilog. Default: by --out, else c."),
+    ] = None,
+    out: Output = None,
+    name: Name = None,
+    construction: Annotated[
+        str | None, Option(help="No search: odd-even, bitonic, bose-nelson or pairwise.")
+    ] = None,
+    time_limit: Annotated[float, Option(help="Seconds to search, at most.")] = 20,
+    workers: Workers = None,
+    seed: Annotated[int, Option(min=0, help="The search's seed.")] = 1,
+    value_type: ValueType = None,
+    total_order: TotalOrder = False,
+    payload: Payload = False,
+    argsort: Argsort = False,
+    stable: Stable = False,
+    isa: Isa = "avx2",
+    lanes: Lanes = False,
+    valid: Valid = False,
+    register_every: RegisterEvery = 1,
+) -> None:
+    """Find a network, shrink it, verify it, and write it as a function.
+
+    Example: sortnet make 25 --goal median --type float --out median25.c
+    """
+    import networks
+
+    code = networks.CodeOptions(
+        value_type, total_order, payload, argsort, stable, isa, lanes, valid, register_every
+    )
+    text = hybrid.make_code(
+        channels,
+        to or by_ending(out, _LANGUAGES),
+        goal=goal_of(goal, presorted, channels),
+        code=code,
+        name=name,
+        construction=construction,
+        seconds=time_limit,
+        workers=workers,
+        seed=seed,
+        progress=True,
+    )
+    emit(text, out)
+
+
+def convert(
+    file: NetworkFile = "-",
+    to: Annotated[
+        str | None,
+        Option(
+            help="layers, line, pairs, colon, sorterhunter, json, dimacs, or a language as for "
+            "make. Default: by the ending of --out, else layers."
+        ),
+    ] = None,
+    out: Output = None,
+    channels: Channels = None,
+    first_channel: FirstChannel = None,
+    division: Division = None,
+    untangle: Annotated[
+        bool, Option("--untangle", help="Turn round comparators that point the other way.")
+    ] = False,
+    name: Name = None,
+    depth: Annotated[int | None, Option(min=0, help="dimacs: the depth to complete to.")] = None,
+    encoding: Annotated[str, Option(help="dimacs: tuned, paper or bz.")] = "tuned",
+    inputs: Annotated[int | None, Option(min=0, help="dimacs: only the narrowest.")] = None,
+    goal: GoalName = None,
+    presorted: Presorted = None,
+    value_type: ValueType = None,
+    total_order: TotalOrder = False,
+    payload: Payload = False,
+    argsort: Argsort = False,
+    stable: Stable = False,
+    isa: Isa = "avx2",
+    lanes: Lanes = False,
+    valid: Valid = False,
+    register_every: RegisterEvery = 1,
+) -> None:
+    """Write a network in another notation or as code, or a prefix's formula as DIMACS.
+
+    Example: sortnet convert network.txt --to c --name sort17
+    """
+    import networks
+    from networks.formats.code.languages import LANGUAGES
+
+    network = read(file, channels, first_channel, division, untangle)
+    to = to or by_ending(out, _LANGUAGES | NOTATIONS | {".cnf": "dimacs"})
+    target = goal_of(goal, presorted, network.channels)
+    if to == "dimacs":
+        import sat
+
+        if depth is None:
+            raise networks.InputError("dimacs needs --depth, the depth of the whole network")
+        problem = sat.Problem(network, depth, goal=target)
+        emit(sat.to_dimacs(problem, encoding, inputs), out)  # type: ignore[arg-type]
+        return
+    code = networks.CodeOptions(
+        value_type, total_order, payload, argsort, stable, isa, lanes, valid, register_every
+    )
+    text = networks.format_network(network, to, name=name, goal=target, code=code)
+    if to in LANGUAGES and not (sorts := networks.verify(network, target).sorts):
+        failure = "does not sort" if target.sorts else f"does not meet the goal {target.name}"
+        say(f"warning: this network {'is too hard to verify' if sorts is None else failure}")
+    emit(text, out)

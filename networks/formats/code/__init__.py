@@ -1,0 +1,1 @@
+"""A network as a function or a module, with a file for each language."""

@@ -1,0 +1,129 @@
+"""Vector registers in C: the few operations that a network needs, for each instruction set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from networks.formats.code.options import ValueType
+
+BITS = {"avx2": 256, "avx512": 512, "portable": 128}
+_FLAGS = {"avx2": "-mavx2", "avx512": "-mavx512f -mavx512bw"}
+
+
+@dataclass(frozen=True)
+class Registers:
+    """Registers of the C type ``vector``, whose lanes compare as ``key``."""
+
+    isa: str
+    key: ValueType
+    vector: str
+
+    @property
+    def lanes(self) -> int:
+        """Values in one register."""
+        return BITS[self.isa] // self.key.bits
+
+    @property
+    def needs(self) -> str:
+        """What it takes to compile."""
+        flags = _FLAGS.get(self.isa)
+        return f"Compile with {flags}." if flags else "It needs clang, or gcc 12 or later."
+
+    def declarations(self) -> list[str]:
+        """The types, and the macros for the lanewise minimum and maximum."""
+        if self.isa == "portable":
+            lines = [
+                f"typedef {kind.c} {name} __attribute__((vector_size(16)));"
+                for kind, name in ((self.key, self.vector), (self.key.signed, self._mask))
+            ]
+        else:
+            lines = ["#include <immintrin.h>", f"typedef __m{BITS[self.isa]}i {self.vector};"]
+        choices = {"LOWER": self._choice("min"), "HIGHER": self._choice("max")}
+        return lines + [f"#define SORTNET_{name}(a, b) {text}" for name, text in choices.items()]
+
+    def flipped(self, x: str) -> str:
+        """A float's bits as the integer that orders it totally, or the other way round."""
+        bits = self.key.bits
+        if self.isa == "portable":
+            return f"{x} ^ (({self.vector})({x} < 0) & INT{bits}_MAX)"
+        zero = self._call(f"setzero_si{BITS[self.isa]}")
+        if self.isa == "avx2":
+            inverted = self._call(f"srli_epi{bits}", self._call(f"cmpgt_epi{bits}", zero, x), 1)
+            return self._call("xor_si256", x, inverted)
+        negative = self._call(f"cmpgt_epi{bits}_mask", zero, x)
+        inverted = self._call(f"set1_epi{bits}", f"INT{bits}_MAX")
+        return self._call(f"mask_xor_epi{bits}", x, negative, x, inverted)
+
+    def gather(self, sources: Sequence[tuple[str, int] | None]) -> str:
+        """A register whose lanes come from these registers and lanes. None is for any value."""
+        names = list(dict.fromkeys(source[0] for source in sources if source))
+        step, result = 1 if self.isa == "avx2" else 2, ""
+        for group in (names[k : k + step] for k in range(0, len(names), step)):
+            own = [s if s and s[0] in group else None for s in sources]
+            order = [group.index(s[0]) * self.lanes + s[1] if s else None for s in own]
+            part = self._shuffle(group, order)
+            result = self.blend(result, part, [s is not None for s in own]) if result else part
+        return result
+
+    def blend(self, a: str, b: str, from_b: Sequence[bool]) -> str:
+        """Lanes of ``a``, and where chosen of ``b``."""
+        if self.isa == "portable":
+            return self._shuffle(
+                [a, b], [k + self.lanes * chosen for k, chosen in enumerate(from_b)]
+            )
+        words = [chosen for chosen in from_b for _ in range(self.key.bits // 32)]
+        mask = hex(sum(chosen << k for k, chosen in enumerate(words)))
+        if self.isa == "avx2":
+            return self._call("blend_epi32", a, b, mask)
+        return self._call("mask_blend_epi32", mask, a, b)
+
+    def _shuffle(self, names: list[str], order: Sequence[int | None]) -> str:
+        if all(source in (None, k) for k, source in enumerate(order)):
+            return names[0]
+        if self.isa == "portable":
+            indices = ", ".join(str(-1 if source is None else source) for source in order)
+            return f"__builtin_shufflevector({names[0]}, {names[-1]}, {indices})"
+        size = self.key.bits // 32
+        words = [None if s is None else s * size + k for s in order for k in range(size)]
+        if (pattern := within_quads(words)) is not None:
+            cast = "(_MM_PERM_ENUM)" * (self.isa == "avx512")
+            return self._call("shuffle_epi32", names[0], f"{cast}{pattern:#x}")
+        index = self._call("set_epi32", *(word or 0 for word in reversed(words)))
+        if self.isa == "avx2":
+            return self._call("permutevar8x32_epi32", names[0], index)
+        if len(names) == 1:
+            return self._call("permutexvar_epi32", index, names[0])
+        return self._call("permutex2var_epi32", names[0], index, names[1])
+
+    def _choice(self, which: str) -> str:
+        """As x86 does, each gives ``b`` unless ``a`` wins."""
+        key, width = self.key, BITS[self.isa]
+        if self.isa == "portable":
+            wins = f"({self._mask})(a {'<' if which == 'min' else '>'} b)"
+            return f"({self.vector})((({self._mask})a & {wins}) | (({self._mask})b & ~{wins}))"
+        if key.is_float:
+            kind = "ps" if key.bits == 32 else "pd"
+            operands = (self._call(f"castsi{width}_{kind}", x) for x in "ab")
+            return self._call(f"cast{kind}_si{width}", self._call(f"{which}_{kind}", *operands))
+        if (self.isa, key.bits) != ("avx2", 64):
+            return self._call(f"{which}_ep{key.name[0]}{key.bits}", "a", "b")
+        biased = "_mm256_xor_si256({}, _mm256_set1_epi64x(INT64_MIN))" if key.is_unsigned else "{}"
+        wins = self._call("cmpgt_epi64", *map(biased.format, "ba" if which == "min" else "ab"))
+        return self._call("blendv_epi8", "b", "a", wins)
+
+    @property
+    def _mask(self) -> str:
+        return f"{self.vector}_mask"
+
+    def _call(self, name: str, *arguments: object) -> str:
+        return f"_mm{BITS[self.isa]}_{name}({', '.join(map(str, arguments))})"
+
+
+def within_quads(words: Sequence[int | None]) -> int | None:
+    """The pattern, if one moves every four words alike. That is the quickest of shuffles."""
+    pattern: dict[int, int] = {}
+    for k, word in enumerate(words):
+        if word is not None and (
+            word // 4 != k // 4 or pattern.setdefault(k % 4, word % 4) != word % 4
+        ):
+            return None
+    return sum(source << 2 * k for k, source in pattern.items())

@@ -1,0 +1,57 @@
+import shlex
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from hybrid import make_code
+from networks import InputError, parse_network, verify
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def test_the_header_has_the_command_that_makes_it_again(sortnet):
+    arguments = [
+        "--goal",
+        "top:3",
+        "--presorted",
+        "4",
+        "--type",
+        "u8",
+        "--stable",
+        "--name",
+        "best",
+    ]
+    made = sortnet("make", 10, *arguments, "--construction", "pairwise").stdout
+    command = next(line for line in made.splitlines() if "sortnet make" in line)
+    assert sortnet(*shlex.split(command)[2:]).stdout == made
+    assert "selects the largest 3 of 10 channels" in made
+
+
+def test_few_comparators_for_scalar_code_and_few_layers_for_hardware():
+    network = parse_network(make_code(10, seconds=150))
+    assert (network.size, verify(network).sorts) == (29, True)
+    assert "31 comparators, 7 layers" in make_code(10, "verilog", seconds=150)
+
+
+def test_any_time_limit_gives_code():
+    assert "median40(" in make_code(40, "simd", goal="median", seconds=0.01)
+
+
+@pytest.mark.parametrize(
+    "keys", [{"name": "int"}, {"construction": "bubble"}, {"language": "go"}, {"seconds": 0}]
+)
+def test_bad_input_is_refused_before_the_search(keys):
+    with pytest.raises(InputError):
+        make_code(40, **{"seconds": 1000, **keys})
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="there is no compiler")
+def test_the_median_filter(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(EXAMPLES)
+    from median_filter import build
+
+    image = np.random.default_rng(1).integers(0, 256, (9, 83), np.uint8)
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(image, 2, "symmetric"), (5, 5))
+    assert (build(5, "portable", 0.5, tmp_path)(image) == np.median(windows, (2, 3))).all()

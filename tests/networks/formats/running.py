@@ -1,0 +1,255 @@
+"""Compile and run generated code. Each runner takes cases, and returns what each function gives.
+
+Values travel as bytes, so that NaN and signed zero arrive as they are.
+"""
+
+import ctypes
+import subprocess
+from dataclasses import dataclass
+
+import numpy as np
+
+from networks import CodeOptions, Goal, format_network
+from networks.classics import by_merging
+
+C_TYPES = {"float": "float", "double": "double"}
+STRICT = ["-Wall", "-Wextra", "-Werror"]
+ROWS = 70  # more than the lanes of any register, and a multiple of none
+
+
+@dataclass(frozen=True)
+class Case:
+    goal: Goal
+    code: CodeOptions
+
+    @property
+    def dtype(self):
+        return np.dtype({"float": "f4", "double": "f8"}.get(self.code.type, self.code.type))
+
+    @property
+    def in_place(self):
+        return len(self.goal.wanted) == self.goal.channels and not self.code.argsort
+
+    def source(self, language, number):
+        return format_network(
+            by_merging(self.goal), language, name=f"f{number}", goal=self.goal, code=self.code
+        )
+
+    def order(self, values):
+        """By NumPy's own stable sort. A total order has -NaN first, and -0 before 0."""
+        keys = [values]
+        if self.code.total_order and self.dtype.kind == "f":
+            keys = [~np.signbit(values), values, np.isnan(values) * np.copysign(1, values)]
+        return np.lexsort(keys)
+
+    def inputs(self):
+        rng, shape = np.random.default_rng(1), (ROWS, self.goal.channels)
+        if self.dtype.kind == "f":
+            limits = np.finfo(self.dtype)
+            odd = [
+                -np.inf,
+                np.inf,
+                0.0,
+                -0.0,
+                limits.smallest_subnormal,
+                *[np.nan, -np.nan] * self.code.total_order,
+            ]
+            values = rng.normal(size=shape).astype(self.dtype)
+        else:
+            limits, odd = np.iinfo(self.dtype), [0, 1]
+            values = rng.integers(limits.min, limits.max, shape, self.dtype)
+        values[:20] = rng.choice(
+            np.array([limits.min, limits.max, *odd], self.dtype), (20, shape[1])
+        )
+        values[20:50], values[50] = rng.integers(0, 2, (30, shape[1])), 7
+        for run in map(list, self.goal.runs):
+            values[:, run] = np.take_along_axis(values[:, run], self.order(values[:, run]), 1)
+        return values
+
+    def check(self, keys, indices):
+        """``indices`` is the result of argsort, or the payloads, which start as 0, 1, 2, ..."""
+        values = self.inputs()
+        order = self.order(values)[:, self.goal.wanted]
+        exact = self.code.total_order or self.code.stable
+        bits = f"u{self.dtype.itemsize}"
+        if indices is not None:
+            assert all(len(set(row)) == len(row) for row in indices.tolist()), self
+            gathered = np.take_along_axis(values, indices.astype(int), 1)
+            assert keys is None or (keys.view(bits) == gathered.view(bits)).all(), self
+            assert not self.code.stable or (np.sort(indices) == np.sort(order)).all(), self
+            keys = gathered
+        if not self.goal.sorts and len(self.goal.cuts) < len(self.goal.wanted):  # any order will do
+            keys = np.take_along_axis(keys, self.order(keys), 1)
+        elif indices is not None and self.code.stable:
+            assert (indices == order).all(), self
+        expected = np.take_along_axis(values, order, 1)
+        exact = exact and (self.code.total_order or self.goal.sorts)
+        assert (keys.view(bits) == expected.view(bits) if exact else keys == expected).all(), self
+
+
+def run_library(path, cases):
+    """Each function has the signature of scalar C, or of lanes."""
+    library = ctypes.CDLL(str(path))
+    for number, case in enumerate(cases):
+        values, function = case.inputs(), library[f"f{number}"]
+        payloads = np.tile(np.arange(values.shape[1], dtype=np.int32), (ROWS, 1))
+        keys, indices = (np.zeros((ROWS, len(case.goal.wanted)), t) for t in (case.dtype, np.int32))
+        if case.code.lanes:
+            rows = values.T.copy(), keys.T.copy()
+            pointers = [np.array([row.ctypes.data for row in array], np.uintp) for array in rows]
+            function(*map(_address, pointers), ctypes.c_size_t(ROWS))
+            yield rows[1].T.copy(), None
+            continue
+        arrays = [values, payloads][: 1 + case.code.payload]
+        results = [indices] if case.code.argsort else [keys, indices][: len(arrays)]
+        for row in zip(*arrays, *results * (not case.in_place), strict=True):
+            function(*map(_address, row))
+        results = arrays if case.in_place else results
+        yield (None, indices) if case.code.argsort else (*results, None)[:2]
+
+
+def _address(array):
+    return ctypes.c_void_p(array.ctypes.data)
+
+
+def _arguments(case):
+    """The name, element type and length of each array, as scalar C has them."""
+    value, results = case.code.type, len(case.goal.wanted)
+    arrays = [
+        ("v", value, case.goal.channels),
+        *[("p", "int32", case.goal.channels)] * case.code.payload,
+    ]
+    if case.code.argsort:
+        return [*arrays, ("order", "int32", results)]
+    return arrays + [
+        (f"{name}_out", kind, results) for name, kind, _ in arrays if not case.in_place
+    ]
+
+
+def compiled(command, folder, name, text, cases):
+    (folder / name).write_text(text)
+    done = subprocess.run(
+        [*command, name, "-o", "code.so"], cwd=folder, capture_output=True, text=True
+    )
+    assert done.returncode == 0 and not done.stderr, done.stderr[:3000]
+    return run_library(folder / "code.so", cases)
+
+
+def run_c(cases, folder, compiler, language="c", flags=()):
+    text = "".join(case.source(language, k) for k, case in enumerate(cases))
+    return compiled(
+        [compiler, "-std=c99", *STRICT, "-O1", "-shared", "-fPIC", *flags],
+        folder,
+        "code.c",
+        text,
+        cases,
+    )
+
+
+def run_cpp(cases, folder, compiler):
+    lines = ["#include <cstdint>"]
+    for k, case in enumerate(cases):
+        (folder / f"{k}.hpp").write_text(case.source("cpp", f"{k}_template"))
+        arrays = _arguments(case)
+        parameters = ", ".join(
+            f"{C_TYPES.get(kind, f'{kind}_t')}* {name}" for name, kind, _ in arrays
+        )
+        call = f"f{k}_template({', '.join(name for name, *_ in arrays)})"
+        lines += [f'#include "{k}.hpp"', f'extern "C" void f{k}({parameters}) {{ {call}; }}']
+    return compiled(
+        [compiler, "-std=c++17", *STRICT, "-shared", "-fPIC"],
+        folder,
+        "code.cpp",
+        "\n".join(lines),
+        cases,
+    )
+
+
+def run_rust(cases, folder, compiler):
+    lines = []
+    for k, case in enumerate(cases):
+        arrays = _arguments(case)
+        kinds = {
+            name: {"float": "f32", "double": "f64"}.get(t) or t[0] + t.lstrip("uint")
+            for name, t, _ in arrays
+        }
+        parameters = ", ".join(f"{name}: &mut [{kinds[name]}; {size}]" for name, _, size in arrays)
+        call = (
+            f"f{k}_rust({'v, p' if case.code.payload else 'v'})"
+            + ".map(|i| i as i32)" * case.code.argsort
+        )
+        targets = [f"*{name}" for name, *_ in arrays[1 + case.code.payload :]]
+        target = (
+            f"({', '.join(targets)}) = "
+            if len(targets) > 1
+            else "".join(f"{t} = " for t in targets)
+        )
+        lines += [
+            case.source("rust", f"{k}_rust"),
+            f'#[no_mangle] pub extern "C" fn f{k}({parameters}) {{ {target}{call}; }}',
+        ]
+    return compiled(
+        [compiler, "--edition=2021", "--crate-type=cdylib", "-Dwarnings"],
+        folder,
+        "code.rs",
+        "\n".join(lines),
+        cases,
+    )
+
+
+def run_python(cases, language):
+    for case in cases:
+        exec(case.source(language, ""), scope := {})
+        values = case.inputs()
+        arrays = [values, np.tile(np.arange(values.shape[1]), (ROWS, 1))][: 1 + case.code.payload]
+        if language == "numpy":
+            result = scope["f"](*arrays)
+        else:
+            result = [scope["f"](*row) for row in zip(*(a.tolist() for a in arrays), strict=True)]
+            result = list(zip(*result, strict=True)) if case.code.payload else result
+        keys, indices = (
+            result if case.code.payload else (None, result) if case.code.argsort else (result, None)
+        )
+        yield (
+            None if keys is None else np.array(keys, case.dtype),
+            None if indices is None else np.array(indices),
+        )
+
+
+def run_verilog(cases, folder):
+    """A new vector goes in at every clock, and results are taken where they are valid."""
+    for case in cases:
+        values, bits, results = case.inputs(), 8 * case.dtype.itemsize, len(case.goal.wanted)
+        channels, index_bits = case.goal.channels, 6 if case.code.argsort else 32
+        payloads = np.arange(channels, dtype="<u4").tobytes()[::-1].hex()
+        payload = f".payload_in({32 * channels}'h{payloads}), .payload_out(z),"
+        extra = {"argsort": ".order_out(z),", "payload": payload}
+        ports = "".join(text for option, text in extra.items() if getattr(case.code, option))
+        steps = "".join(
+            f"x = {bits * channels}'h{row.tobytes()[::-1].hex()}; tick;\n" for row in values
+        )
+        (folder / "bench.v").write_text(
+            f"""{case.source("verilog", "")}
+            module bench; reg clk = 0, reset = 1, valid = 1; wire done;
+            reg [{bits * channels - 1}:0] x; wire [{bits * results - 1}:0] y;
+            wire [{index_bits * results - 1}:0] z;
+            f dut({ports} .clk(clk), .data_in(x), .data_out(y),
+                .reset(reset), .valid_in(valid), .valid_out(done));
+            task tick; begin #1 if (done === 1) $display("%h %h", y, z);
+                clk = 1; #1 clk = 0; end endtask
+            initial begin tick; reset = 0; {steps} valid = 0; repeat (30) tick; end endmodule\n"""
+        )
+        said = subprocess.run(
+            ["iverilog", "-Wall", "-o", "bench", "bench.v"],
+            cwd=folder,
+            capture_output=True,
+            text=True,
+        )
+        assert said.returncode == 0 and not said.stderr, said.stderr
+        printed = subprocess.check_output(["vvp", "bench"], cwd=folder, text=True).split()
+        keys = np.array(
+            [np.frombuffer(bytes.fromhex(word)[::-1], case.dtype) for word in printed[::2]]
+        )
+        words = (int(word, 16) for word in printed[1::2] if ports)
+        indices = [[word >> index_bits * k & 63 for k in range(results)] for word in words]
+        yield keys, np.array(indices) if ports else None

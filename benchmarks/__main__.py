@@ -5,7 +5,7 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, before numpy loads
 
-from benchmarks import code, fitness, paper, records, speed
+from benchmarks import code, fitness, goals, paper, records, speed
 from benchmarks.harness import Options, machine
 
 SUITES = {
@@ -13,6 +13,7 @@ SUITES = {
     for suite in (
         speed.refute,
         speed.proofs,
+        speed.rate17,
         speed.find17,
         speed.scaling,
         paper.depths,
@@ -21,6 +22,10 @@ SUITES = {
         paper.inputs,
         fitness.fitness,
         records.records,
+        records.fewest,
+        goals.cells,
+        goals.medians,
+        goals.merges,
         records.seeds,
         records.verifier,
         code.scalar,
@@ -40,6 +45,7 @@ if __name__ == "__main__":
     parser.add_argument("--sample", type=int, help="the number of prefixes or seeds")
     parser.add_argument("--seconds", type=float, help="the limit for each slow trial")
     parser.add_argument("--only", type=int, nargs="+", default=(), help="numbers of channels")
+    parser.add_argument("--seed", type=int, default=1, help="the seed, or which sample")
     arguments = vars(parser.parse_args())
     print(machine())
     for name in arguments.pop("suites"):

@@ -20,10 +20,13 @@ from evo import GASettings
 from hybrid import Experiment, Result, optimise, run_experiment
 from hybrid.experiment.schema import usable_cores
 from networks import Network, format_network, two_layer_prefixes
-from sat import Problem, SATSettings, complete
+from sat import Problem, SATSettings, complete, native
 
-# The paper's method, which is the baseline of every ratio.
-PAPER = SATSettings(encoding="paper", initial_inputs=800, batch=1, restart_conflicts=None)
+# The baselines: our encoding on a general solver, and the paper's method.
+MINISAT = SATSettings(solver="minisat22")
+PAPER = SATSettings(
+    solver="minisat22", encoding="paper", initial_inputs=800, batch=1, restart_conflicts=None
+)
 # The defaults were tuned on these positions in `sortnet prefixes N`, so no figure uses them.
 _TUNED_ON = {16: {11, 41, 71, 101, 131, 191}, 13: {10, 50, 90}}
 
@@ -50,14 +53,15 @@ class Options:
     sample: int | None = None
     seconds: float | None = None
     only: Sequence[int] = field(default_factory=tuple)
+    seed: int = 1
 
 
-def held_out(channels: int, count: int) -> list[Network]:
-    """A fixed sample of the two-layer classes, none of which was used for tuning."""
+def held_out(channels: int, count: int, sample: int = 1) -> list[Network]:
+    """Fixed, disjoint samples of the two-layer classes, none of which was used for tuning."""
     classes = two_layer_prefixes(channels)
     unseen = [p for k, p in enumerate(classes) if k not in _TUNED_ON.get(channels, ())]
     random.Random(2026).shuffle(unseen)
-    return unseen[:count]
+    return unseen[(sample - 1) * count : sample * count]
 
 
 def solve(prefix: Network, depth: int, sat: SATSettings, ga: GASettings | None) -> Trial:
@@ -138,7 +142,10 @@ def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -
 
 def machine() -> str:
     """What the figures were measured on."""
-    return f"{usable_cores()} cores, {platform.machine()}, Python {platform.python_version()}"
+    isa = native.instruction_set() if native.instruction_sets() else "not compiled"
+    return (
+        f"{usable_cores()} cores, {platform.machine()} ({isa}), Python {platform.python_version()}"
+    )
 
 
 def _cell(value: object) -> str:

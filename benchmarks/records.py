@@ -11,9 +11,10 @@ from benchmarks.harness import Options, run, table
 from hybrid import Experiment, Result, load_experiment, run_experiment
 from networks import batcher, read_network, verify
 from networks.best_known import best_depth, best_size
+from networks.network import MAX_DEPTH
 
 _BEST_KNOWN = Path(__file__).parents[2] / "shared" / "networks" / "best-known"
-_LARGEST_SHRUNK = 28
+_LARGEST_SHRUNK = 32
 
 
 def records(options: Options) -> None:
@@ -22,8 +23,9 @@ def records(options: Options) -> None:
     def row(channels: int) -> list[object]:
         depth = best_depth(channels)
         known = best_size(channels, depth) or 0
-        experiment = Experiment(channels=channels, depth=depth, time_limit=1800, shrink_to=known)
-        shrink = (options.seconds or 30) if channels <= _LARGEST_SHRUNK else None
+        keys = {"time_limit": 1800, "shrink_to": known, "seed": options.seed}
+        experiment = Experiment(channels=channels, depth=depth, **keys)  # type: ignore[arg-type]
+        shrink = (options.seconds or 60) if channels <= _LARGEST_SHRUNK else None
         with tempfile.TemporaryDirectory() as folder:
             found = run_experiment(experiment, folder)
             if not found.network:
@@ -45,7 +47,33 @@ def records(options: Options) -> None:
         "Known",
         "Over",
     ]
-    table("Seed 1", header, map(row, options.only or range(2, 33)))
+    table(f"Seed {options.seed}", header, map(row, options.only or range(2, 33)))
+
+
+def fewest(options: Options) -> None:
+    """`--fewest` on one core. Here --peer gets the channels and seconds, and prints its size."""
+    seconds = options.seconds or 60
+
+    def row(channels: int) -> list[object]:
+        known = best_size(channels, MAX_DEPTH) or 0
+        command = [*shlex.split(options.peer or "echo -"), str(channels), str(seconds)]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as other:
+            keys = {"shrink": seconds, "shrink_to": known, "workers": 1, "seed": options.seed}
+            network = run(channels=channels, depth=MAX_DEPTH, **keys).network
+            assert network
+            return [
+                channels,
+                network.size,
+                known,
+                f"{network.size / known - 1:.1%}",
+                other.communicate()[0].strip(),
+            ]
+
+    table(
+        f"{seconds:g} s each",
+        ["Channels", "Size", "Known", "Over", "Peer"],
+        map(row, options.only or range(13, 33)),
+    )
 
 
 def seeds(options: Options) -> None:

@@ -105,14 +105,17 @@ def _note(cells: list[Cell], cell: Cell, result: Result) -> None:
 
 def narrow(cells: list[Cell], folder: Path, seconds: float) -> None:
     """Go down from each upper bound, and then up from the lower, while the time allows."""
+    stuck: list[tuple[Cell, int]] = []
     for cell in cells:
-        stuck = set[int]()
+        # What an easier cell left open would only be worked on again.
+        asked = {depth for easier, depth in stuck if cell.implies(easier)}
         while open_depths := range(cell.lower, min(cell.upper, cell.published_upper + 1)):
             ends = open_depths[-1], min(max(cell.lower, cell.published_lower - 1), open_depths[-1])
-            if (depth := next((d for d in ends if d not in stuck), None)) is None:
+            if (depth := next((d for d in ends if d not in asked), None)) is None:
                 break
-            _note(cells, cell, _ask(cell, depth, folder, seconds))
-            stuck.add(depth)
+            _note(cells, cell, result := _ask(cell, depth, folder, seconds))
+            asked.add(depth)
+            stuck += [(cell, depth)] * (result.verdict == "unknown")
 
 
 def _published(source: Path) -> list[Cell]:

@@ -1,12 +1,16 @@
 """Our defaults beside the paper's method and a peer."""
 
 import random
+import tempfile
+import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from statistics import fmean, median
 from typing import Any
 
 from benchmarks.harness import (
+    MINISAT,
     PAPER,
     Options,
     Trial,
@@ -20,8 +24,11 @@ from benchmarks.harness import (
     total,
 )
 from evo import GASettings
-from networks import Network, green_filter, two_layer_prefixes
-from sat import SATSettings
+from hybrid import Experiment, check_run, optimise, run_experiment
+from networks import Network, green_filter
+from sat import Problem, SATSettings
+from sat.loop import complete_part
+from sat.task import Task
 
 _TWO_LAYER = {"kind": "two-layer"}
 
@@ -30,11 +37,11 @@ def refute(options: Options) -> None:
     """Refute two-layer prefixes on 16 channels at depth 8, GA included."""
     methods = {
         "default": method(8, SATSettings(), GASettings()),
-        "paper": method(8, PAPER, GASettings()),
+        "minisat": method(8, MINISAT, GASettings()),
     }
     if command := options.peer:
         methods["peer"] = lambda prefix: partial(peer, command, prefix, 8)
-    results = side_by_side(methods, held_out(16, options.sample or 12))
+    results = side_by_side(methods, held_out(16, options.sample or 8, options.seed))
     ours = results["default"]
 
     def row(name: str, trials: list[Trial]) -> list[object]:
@@ -45,30 +52,74 @@ def refute(options: Options) -> None:
             total(trials, "refuted") / total(ours, "refuted"),
             f"{min(ratios):.1f} to {max(ratios):.1f}",
             round(fmean(trial.conflicts for trial in trials)) or "-",
-            *(round(fmean(trial.size[k] for trial in trials)) or "-" for k in (0, 1)),
             round(max(trial.megabytes for trial in trials)),
         ]
 
-    header = ["Method", "CPU s", "Ratio", "By prefix", "Conflicts", "Variables", "Clauses", "MB"]
+    header = ["Method", "CPU s", "Ratio", "By prefix", "Conflicts", "MB"]
     table(f"{len(ours)} prefixes; counts are means", header, map(row, results, results.values()))
 
 
 def proofs(options: Options) -> None:
-    """The whole proofs for 13 and 16 channels at depth 8; the peer's is scaled from a sample."""
+    """The whole proofs at depth 8: certified and checked, plain, and on MiniSat."""
 
     def row(channels: int) -> list[object]:
-        ours = run(channels=channels, depth=8, prefix=_TWO_LAYER)
-        classes = len(two_layer_prefixes(channels))
-        cells = [channels, classes, ours.verdict, ours.cpu_seconds, round(ours.peak_megabytes)]
-        if not (command := options.peer):
-            return [*cells, "-", "-"]
-        sample = held_out(channels, options.sample or 8)
-        trials = side_by_side({"": lambda prefix: partial(peer, command, prefix, 8)}, sample)[""]
-        estimate = total(trials, "refuted") / len(sample) * classes
-        return [*cells, estimate, estimate / ours.cpu_seconds]
+        keys: dict[str, Any] = {
+            "channels": channels,
+            "depth": 8,
+            "prefix": _TWO_LAYER,
+            "workers": 1,
+        }
+        with tempfile.TemporaryDirectory() as folder:
+            certified = run_experiment(Experiment(**keys, certify=True), folder)
+            started = time.process_time()
+            if not (check := check_run(folder)).passed:
+                raise RuntimeError(check.message)
+            checking = time.process_time() - started
+            size = sum(path.stat().st_size for path in Path(folder).rglob("*.gz")) >> 20
+        results = run(**keys), run(**keys, sat=MINISAT)
+        if any(result.verdict != "impossible" for result in results):
+            raise RuntimeError(f"not proved: {results}")
+        ours, theirs = (result.cpu_seconds for result in results)
+        return [
+            channels,
+            ours,
+            theirs,
+            theirs / ours,
+            certified.cpu_seconds,
+            checking,
+            size,
+            round(certified.peak_megabytes),
+        ]
 
-    header = ["Channels", "Classes", "Verdict", "CPU s", "MB", "Peer, estimated CPU s", "Ratio"]
-    table("Whole proofs", header, map(row, (13, 16)))
+    header = [
+        "Channels",
+        "CPU s",
+        "MiniSat",
+        "Ratio",
+        "With `certify`",
+        "`check`",
+        "Proof MB",
+        "Worker MB",
+    ]
+    table("Whole proofs", header, map(row, options.only or (13, 16)))
+
+
+def rate17(options: Options) -> None:
+    """Conflicts a second at the start of a class on 17 channels at depth 9, on 2,000 inputs."""
+
+    def row(prefix: Network) -> list[object]:
+        problem, rates = Problem(optimise(prefix)[0], 9), []
+        for solver, budget in ("bitparallel", 150_000), ("minisat22", 25_000):
+            settings, started = SATSettings(solver=solver, initial_inputs=2000), time.process_time()
+            conflicts = complete_part(problem, settings, Task(budget=budget)).effort.conflicts
+            rates.append(conflicts / (time.process_time() - started))
+        return [*rates, rates[0] / rates[1]]
+
+    table(
+        "17 channels",
+        ["Ours", "MiniSat", "Ratio"],
+        map(row, held_out(17, options.sample or 2, options.seed)),
+    )
 
 
 def find17(options: Options) -> None:

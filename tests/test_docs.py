@@ -68,6 +68,13 @@ def test_the_tutorial(sortnet, tmp_path):
     assert (tmp_path / "runs/tune/sweep.png").exists()
 
 
+@pytest.mark.parametrize("name", ["goals.md", "code.md"])
+def test_the_commands_of_a_page(name, sortnet, tmp_path):
+    script = re.sub(r"--time-limit \d+", "--time-limit 0.5", "".join(blocks(name, "sh")))
+    subprocess.run(["bash", "-eo", "pipefail", "-c", script], check=True, capture_output=True)
+    assert "median25(" in (tmp_path / "median25.c").read_text()
+
+
 def test_the_api_examples(tmp_path):
     (tmp_path / "example.py").write_text("".join(blocks("api.md", "python")))
     printed = subprocess.check_output([sys.executable, "example.py"], cwd=tmp_path, text=True)
@@ -75,6 +82,6 @@ def test_the_api_examples(tmp_path):
 
 
 def test_links_lead_somewhere():
-    for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+    for path in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("results/*.md")]:
         for target in re.findall(r"\]\((?!http)([^)#]+)", path.read_text(encoding="utf-8")):
             assert (path.parent / target).exists(), (path, target)

@@ -98,7 +98,7 @@ class _Round:
         """The prefixes that a description stands for at this breadth."""
         line, functions = self._line, self._search.functions
         context = Context(line.symmetric, self._seed, functions, self._breadth, goal=line.goal)
-        job = Build(description, line.goal.channels, context, self._refuted(role))
+        job = Build(description, line.goal.channels, context, self._refuted(role), role == "guess")
         return await self._stored(job, self._name)
 
     async def guess(self, bases: list[Network]) -> Network | None:
@@ -156,7 +156,7 @@ async def complete_given(search: Search, line: Line, classes: list[Entry]) -> Ne
     # Restarts help only to find a network, so there are none where the literature has none.
     in_parts = experiment.split > 1 or not experiment.sat.restart_conflicts
     if in_parts or is_ruled_out(line.goal, line.depth):
-        racers = [refute(search, entry, partial(_between_rounds, 1)) for entry in classes]
+        racers = [refute(search, entry, partial(_between_rounds, 1), lanes) for entry in classes]
     else:
         racers = [search.restart(entry, _between_rounds, lanes=lanes) for entry in classes]
     helpers = [_guess_from(search, line, classes)] if _looks_ahead(search, line) else []

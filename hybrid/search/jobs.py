@@ -37,9 +37,15 @@ class Build:
     channels: int
     context: Context
     refuted: tuple[Network, ...] = ()
+    optional: bool = False  # so that too many outputs are no reason to stop the search
 
     def __call__(self, report: Report) -> list[Network]:
-        prefixes = self.description.build(self.channels, replace(self.context, report=report))
+        try:
+            prefixes = self.description.build(self.channels, replace(self.context, report=report))
+        except TooManyOutputsError:
+            if self.optional:
+                return []
+            raise
         return _unlike(self.refuted, prefixes, self.context.symmetric, self.context.goal)
 
 

@@ -24,11 +24,16 @@ from sat.task import Task
 log = logging.getLogger(__name__)
 
 _LABELLINGS_TO_PROBE = 3
-_EARLY_BUDGET = 4 * Task().branch_conflicts  # while there are fewer parts than `split` asks for
+_EARLY_BUDGET = 4 * Task().branch_conflicts  # while there are fewer parts than wanted
 
 
-async def refute(search: Search, entry: Entry, priority: Callable[[], Priority]) -> Network | None:
-    """Work on a prefix until it is settled, or its parts are given up. A completion is returned."""
+async def refute(
+    search: Search, entry: Entry, priority: Callable[[], Priority], lanes: int = 1
+) -> Network | None:
+    """Work on a prefix until it is settled, or its parts are given up. A completion is returned.
+
+    It is divided early if it has to keep several ``lanes`` busy.
+    """
     if not has_record(search, entry.problem):
         await search.glance(entry, priority())
     if entry.state == "open" and (evolution := await search.evolve(entry, priority())):
@@ -36,7 +41,7 @@ async def refute(search: Search, entry: Entry, priority: Callable[[], Priority])
             candidates = evolution.elite[: _LABELLINGS_TO_PROBE if search.experiment.probes else 1]
             costs = [await typical_cost(search, entry, c, priority) for c in candidates]
             _prefer(search, entry, candidates[costs.index(min(costs))])
-        await _Parts(search, entry, priority).run()
+        await _Parts(search, entry, priority, lanes).run()
     return entry.network
 
 
@@ -102,13 +107,14 @@ def _continue_record(search: Search, entry: Entry) -> bool:
 class _Parts:
     """A prefix's open parts. One that overruns its budget gives way to what is left of it."""
 
-    def __init__(self, search: Search, entry: Entry, priority: Callable[[], Priority]) -> None:
+    def __init__(
+        self, search: Search, entry: Entry, priority: Callable[[], Priority], lanes: int
+    ) -> None:
         self._search, self._entry, self._priority = search, entry, priority
         self._divides = search.experiment.sat.is_bitparallel
-        cubes = open_parts(entry.parts)
-        self._waiting = deque(
-            split(entry.problem, cubes, 1 if self._divides else search.experiment.split)
-        )
+        self._fewest = max(lanes, search.experiment.split)
+        count = 1 if self._divides else search.experiment.split - len(entry.parts)
+        self._waiting = deque(split(entry.problem, open_parts(entry.parts), count))
 
     async def run(self) -> None:
         running: set[asyncio.Task[None]] = set()
@@ -127,7 +133,7 @@ class _Parts:
         search, entry, experiment = self._search, self._entry, self._search.experiment
         assert entry.evolution
         budget = experiment.part_conflicts
-        if len(entry.parts) + len(self._waiting) + 1 < experiment.split:
+        if len(entry.parts) + len(self._waiting) + 1 < self._fewest:
             budget = min(budget, _EARLY_BUDGET)
         task = search.task(entry, budget=budget if self._divides else None, refuting=True)
         task = replace(task, branch_conflicts=min(task.branch_conflicts, budget // 4))

@@ -25,7 +25,7 @@ def test_the_header_has_the_command_that_makes_it_again(sortnet):
     ]
     made = sortnet("make", 10, *arguments, "--construction", "pairwise").stdout
     command = next(line for line in made.splitlines() if "sortnet make" in line)
-    assert sortnet(*shlex.split(command)[2:]).stdout == made
+    assert sortnet(*shlex.split(command)[2:-1]).stdout == made
     assert "selects the largest 3 of 10 channels" in made
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from hybrid import load_experiment, read_result, run_experiment
 from hybrid.search import proving, strategy
-from networks import InputError, Network, batcher, green_filter, read_network, verify
+from networks import InputError, Network, batcher, best_known, green_filter, read_network, verify
 from tests.hybrid.helpers import TWO_LAYER, query, run
 from tests.oracles import all_outputs, completable, random_network, sorts
 
@@ -30,7 +30,7 @@ def test_a_wrong_table_of_bounds_cannot_make_a_false_impossible(
     channels, depth, tmp_path, monkeypatch
 ):
     """The proof, helpers and all, is aimed at a depth that is possible."""
-    for module in (strategy, proving):
+    for module in (best_known, proving):
         monkeypatch.setattr(module, "lower_bound", lambda n: 99 if n > channels - 3 else 0)
     result = run(tmp_path, channels=channels, depth=depth, prefix=TWO_LAYER)
     assert result.verdict == "found"

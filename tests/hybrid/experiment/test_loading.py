@@ -58,7 +58,7 @@ def test_files_as_people_save_them(load, text, encoding):
         ("prefix: {kind: layers, layers: [[[0]]]}", "prefix.layers.0.0.1 is required"),
         ("symmetric: true\nfrom_channels: 11", "even number"),
         ("from_channels: 9", "at least"),
-        ("format: 2", "reads format 1"),
+        ("format: 99", "reads formats 1 to"),
         ("a: [", "line [56]: not valid YAML"),
         ("a: !!python/object/apply:os.getcwd []", "not valid YAML"),
         ("a: &a [*a]", "aliases"),

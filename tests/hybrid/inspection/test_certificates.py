@@ -84,7 +84,7 @@ def test_the_untouched_copy_passes_without_its_store(proof):
         ("refutation", "inputs", lambda inputs: [1, *inputs[1:]], "not an output"),
         ("refutation", "inputs", lambda inputs: inputs[1:], "formula is not"),
         ("refutation", "depth", lambda depth: depth + 1, "formula is not"),
-        ("refutation", "cube", lambda cube: [], "formula is not"),
+        ("refutation", "cube", lambda cube: [[1, 0, 1, True]], "formula is not"),
         ("refutation", "permuted_prefix", lambda layers: layers[:1], "not equivalent"),
         ("refutation", "permutation", lambda order: order[1:], "no permutation"),
         ("reuse", "places", lambda places: places[::-1], "does not embed"),

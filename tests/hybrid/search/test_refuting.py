@@ -48,8 +48,8 @@ def test_another_run_goes_on_from_the_record(tmp_path):
     first = run(tmp_path / "one", **SMALL, record=tmp_path / "record", workers=1)
     shutil.rmtree(tmp_path / "one")
     again = run(tmp_path / "two", **SMALL, record=tmp_path / "record", workers=1, seed=2)
-    assert (again.verdict, again.conflicts) == ("impossible", first.conflicts)
-    assert not query(again.folder, "SELECT 1 FROM jobs WHERE kind = 'solve'")
+    assert (again.verdict, again.prefixes) == ("impossible", first.prefixes)
+    assert not query(again.folder, "SELECT 1 FROM jobs WHERE kind = 'solve' AND status != 'found'")
     assert check_run(again.folder).passed
 
 

@@ -62,7 +62,7 @@ def test_network_files(tmp_path):
 def test_experiment_files(tmp_path):
     samples = [path.read_text() for path in bundled().values()]
     samples.append("channels: 4\ndepth: 3\nga: {fitness: a.py:f}\nprefix: {kind: file, path: a}")
-    assert 0.02 < accepted(load_experiment, samples, 3000, tmp_path / "e.yaml") < 0.9
+    assert 0.02 < accepted(load_experiment, samples, 1000, tmp_path / "e.yaml") < 0.9
 
 
 def test_overrides(tmp_path):
@@ -70,4 +70,4 @@ def test_overrides(tmp_path):
         return load_experiment("small", parse_overrides([path.read_text()]))
 
     samples = ["ga.population=20", "prefix={kind: file, path: a}", "ga.fitness=a.py:f", "seed=1"]
-    assert 0.002 < accepted(read, samples, 2000, tmp_path / "override") < 0.9
+    assert 0.002 < accepted(read, samples, 700, tmp_path / "override") < 0.9

@@ -5,13 +5,15 @@ import inspect
 import json
 import shutil
 from importlib import import_module
+from itertools import product
 from pathlib import Path
 
 import pytest
 
 from hybrid import check_run, load_experiment, read_result, run_experiment, run_status, write_report
-from networks import green_filter, outputs
+from networks import batcher, green_filter, outputs, read_network, window_sizes
 from sat import Problem
+from sat.circuit import Circuit
 from sat.formulas import formula_text
 from tests.hybrid.helpers import query
 
@@ -44,7 +46,15 @@ def test_public_parameters_stay_in_place():
         assert parameters(name)[: len(released)] == released
 
 
-@pytest.mark.parametrize(("name", "verdict"), [("proof-1", "impossible"), ("found-1", "found")])
+@pytest.mark.parametrize(
+    ("name", "verdict"),
+    [
+        ("proof-1", "impossible"),
+        ("found-1", "found"),
+        ("proof-2", "impossible"),
+        ("record-2", "impossible"),
+    ],
+)
 def test_a_released_run_folder_opens_whole(name, verdict, tmp_path):
     folder = shutil.copytree(RELEASED / name, tmp_path / name)
     solves = "SELECT * FROM jobs WHERE kind = 'solve'"
@@ -55,3 +65,27 @@ def test_a_released_run_folder_opens_whole(name, verdict, tmp_path):
     resumed = run_experiment(load_experiment(folder / "experiment.yaml"), folder)
     assert (resumed.verdict, resumed.network) == (verdict, stored.network)
     assert query(folder, solves) == before
+
+
+def test_a_released_settlement_checks():
+    assert check_run(RELEASED / "settled-1").passed
+
+
+def circuit_digests():
+    digests = {}
+    for name, goal in product(("paper", "tuned"), ("sort", "median", "sorted-top:3")):
+        problem = Problem(green_filter(8, 2), 6, cube=((1, 5, 2, "any", True),), goal=goal)
+        circuit = Circuit(problem, name, vectors := problem.outputs())
+        constants = circuit.constants(vectors[window_sizes(vectors, 8) > 0]).tolist()
+        text = json.dumps([circuit.shared, list(circuit.clauses.values()), constants])
+        text += formula_text(problem, name, vectors.tolist())
+        digests[f"{name} {goal}"] = hashlib.sha256(text.encode()).hexdigest()
+    return digests
+
+
+def test_the_formulas_of_certificate_format_2():
+    assert circuit_digests() == json.loads((RELEASED / "circuits.json").read_text())
+
+
+def test_released_c_still_reads():
+    assert read_network(RELEASED / "sort4.c") == batcher(4)

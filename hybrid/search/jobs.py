@@ -16,7 +16,13 @@ from hybrid.experiment.prefix_kinds import Context, Prefix
 from networks.cover import Embedded, embedded_classes
 from networks.goals import Goal
 from networks.network import Network, untangle
-from networks.output_sets import TooManyOutputsError, outputs, without_redundant
+from networks.output_sets import (
+    MAX_OUTPUTS,
+    TooManyOutputsError,
+    count_outputs,
+    outputs,
+    without_redundant,
+)
 from sat.estimating import RandomPath, random_path
 from sat.loop import Outcome, complete_part
 from sat.problem import Problem
@@ -42,6 +48,12 @@ class Build:
     def __call__(self, report: Report) -> list[Network]:
         try:
             prefixes = self.description.build(self.channels, replace(self.context, report=report))
+            if (
+                self.optional
+                and prefixes
+                and count_outputs(prefixes[0], self.context.goal) > MAX_OUTPUTS
+            ):
+                return []
         except TooManyOutputsError:
             if self.optional:
                 return []

@@ -15,6 +15,7 @@ ENDLESS = {
     "depth": 9,
     "prefix": {"kind": "green", "layers": 1},
     "ga": {"generations": 2, "population": 8},
+    "split": 2,
 }
 
 

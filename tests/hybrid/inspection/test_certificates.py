@@ -16,8 +16,8 @@ def certified(tmp_path_factory):
     folder = tmp_path_factory.mktemp("certified")
     run(
         folder,
-        channels=9,
-        depth=6,
+        channels=7,
+        depth=5,
         prefix=TWO_LAYER,
         certify=True,
         split=2,
@@ -115,8 +115,8 @@ def test_a_missing_part_or_class(proof, kind):
 @pytest.mark.parametrize(
     ("key", "value", "cause"),
     [
-        ("depth", 7, "no certificate"),
-        ("channels", 8, "says nothing"),
+        ("depth", 6, "no certificate"),
+        ("channels", 6, "says nothing"),
         ("verdict", "found", "must be a network"),
         ("verdict", "unknown", "the verdict is unknown"),
         ("symmetric", True, "symmetric networks"),

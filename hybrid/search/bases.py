@@ -15,11 +15,13 @@ def starting_points(channels: int, depth: int, symmetric: bool) -> dict[str, Pre
     if not symmetric:
         layers = min(3, depth, (channels - 1).bit_length())
         bases: dict[str, Prefix] = {"a Green filter": Green(layers=layers)}
-        return bases | ({"a first layer": FirstLayer()} if channels <= _LARGEST_GROWN else {})
-    if channels <= _CUBES[-1]:
+        return bases | (
+            {"a first layer": FirstLayer()} if depth and channels <= _LARGEST_GROWN else {}
+        )
+    if channels <= _CUBES[-1] or not depth:
         return {"no prefix": NOTHING}
     layers = _PART_LAYERS if channels < _DEEP_FROM else _DEEP_PART_LAYERS
-    layers = min(layers, max(depth - 7, 3), max(depth, 1))
+    layers = min(layers, max(depth - 7, 3), depth)
     half = channels // 4 * 2
     splits = [_around_a_cube(channels)]
     if channels - half <= _LARGEST_GROWN:

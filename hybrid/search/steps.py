@@ -85,7 +85,8 @@ class Search:
         """Most prefixes that the strategy chooses for itself are settled sooner without the GA."""
         experiment = self.experiment
         is_new = entry.state == "open" and not entry.evolution and not entry.conflicts
-        if is_new and experiment.prefix is None and experiment.sat.is_bitparallel:
+        is_ours = experiment.prefix is None or entry.role == "guess"
+        if is_new and is_ours and experiment.sat.is_bitparallel:
             task = self.task(entry, budget=_GLANCE_CONFLICTS, refuting=entry.role != "guess")
             own = tuple(range(entry.problem.prefix.channels))
             await self.solve(

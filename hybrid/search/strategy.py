@@ -115,7 +115,8 @@ async def _either_way(search: Search, goal: Goal, depth: int) -> Network | None:
     if search.experiment.symmetric:
         classes = await given_classes(search)
         return await complete_given(search, Line("symmetric guesses", goal, depth, True), classes)
-    guesses = [_by_guessing(search, goal, depth)] if goal.channels >= _WORTH_GUESSING else []
+    is_large = goal.channels >= _WORTH_GUESSING and depth >= goal.channels.bit_length()
+    guesses = [_by_guessing(search, goal, depth)] if is_large else []
     found = await first([prove_upwards(search, goal, depth)], helpers=guesses)
     return (
         found if found or search.store.entries("class") else await _by_guessing(search, goal, depth)

@@ -7,12 +7,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
-from benchmarks.harness import Options, held_out, method, side_by_side, table, total
+from benchmarks.harness import MINISAT, Options, held_out, method, side_by_side, table, total
 from evo import GASettings
 from evo.fitness import BUILT_IN
 from hybrid import optimise
 from networks import Network, outputs, window_sizes
-from sat import SATSettings
 
 PLOT = Path(__file__).parents[1] / "docs" / "fitness.png"
 
@@ -27,7 +26,7 @@ def fitness(options: Options) -> None:
         **{n: [optimise(p, GASettings(fitness=n))[0] for p in prefixes] for n in BUILT_IN},
     }
     labellings = [prefix for group in groups.values() for prefix in group]
-    trials = side_by_side({"": method(8, SATSettings(), None)}, labellings)[""]
+    trials = side_by_side({"": method(8, MINISAT, None)}, labellings)[""]
     spans = {
         name: slice(k * len(prefixes), (k + 1) * len(prefixes)) for k, name in enumerate(groups)
     }

@@ -4,12 +4,14 @@ from networks.formats.code.job import NO_NAN, Job
 from networks.operations import Step
 
 _MACROS = {(True, True): "SORTNET_SWAP", (True, False): "SORTNET_MIN", (False, True): "SORTNET_MAX"}
-_HIGHER = """
-/* clang is fastest with the condition of the minimum again, on which gcc would branch. */
+_CHOICES = """
+/* clang is fastest with one condition for both, on which gcc would branch. */
 #ifdef __clang__
+#define SORTNET_LOWER (b < a ? b : a)
 #define SORTNET_HIGHER (b < a ? a : b)
 #else
-#define SORTNET_HIGHER (a < b ? b : a)
+#define SORTNET_LOWER (a < b ? a : b)
+#define SORTNET_HIGHER (a > b ? a : b)
 #endif"""
 
 
@@ -27,7 +29,7 @@ def write(job: Job) -> list[str]:
     for macro in ["SORTNET_T"] * (not job.options.type) + ["SORTNET_P"] * job.options.payload:
         lines += [f"#ifndef {macro}", f"#define {macro} int", "#endif"]
     used = sorted({step[2:] for step in job.steps}, reverse=True)
-    lines += [_HIGHER]
+    lines += [_CHOICES]
     for sides in used:
         lines += ["", *_macro(job, sides, key, "v" if direct else "keys")]
     body = (
@@ -40,7 +42,10 @@ def write(job: Job) -> list[str]:
         *(f"    {line}" for line in body or ["(void)v;"]),
         "}",
         "",
-        *(f"#undef {name}" for name in ["SORTNET_HIGHER", *map(_MACROS.get, used)]),
+        *(
+            f"#undef {name}"
+            for name in ["SORTNET_LOWER", "SORTNET_HIGHER", *map(_MACROS.get, used)]
+        ),
     ]
 
 
@@ -56,7 +61,7 @@ def _macro(job: Job, sides: tuple[bool, bool], key: str, keys: str) -> list[str]
         tie = " | ((a == b) & (from[j] < from[i]))" * job.options.stable
         body.append(f"const int moved = (from[i] ^ from[j]) & -((b < a){tie});")
         body.append("from[i] ^= moved; from[j] ^= moved;")
-    body += [f"{keys}[i] = b < a ? b : a;"] * sides[0]
+    body += [f"{keys}[i] = SORTNET_LOWER;"] * sides[0]
     body += [f"{keys}[j] = SORTNET_HIGHER;"] * sides[1]
     return [
         f"#define {_MACROS[sides]}(i, j) do {{ \\",

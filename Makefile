@@ -35,7 +35,7 @@ sanitise: .venv/installed-dev
 
 # make bench PEER="path/to/program" times another program on the same prefixes.
 bench: .venv/installed
-	$(BIN)/python -m benchmarks refute proofs find17 scaling $(if $(PEER),--peer "$(PEER)")
+	$(BIN)/python -m benchmarks refute proofs rate17 find17 $(if $(PEER),--peer "$(PEER)")
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

@@ -1,8 +1,9 @@
 """Narrow the published bounds on selection, and keep results/selection.csv up to date.
 
 `python -m benchmarks.selection SOURCE.csv FOLDER SECONDS...` gives each open question each of the
-time limits in turn. SOURCE has the columns goal, channels, k, lower and upper. It can be stopped
-and started again: the table has what is known, and FOLDER the runs that have not ended.
+time limits in turn. SOURCE, with the columns goal, channels, k, lower and upper, is read only if
+there is no table yet. It can be stopped and started again:
+the table has what is known, and FOLDER the runs that have not ended.
 """
 
 import csv
@@ -14,8 +15,9 @@ from functools import cached_property
 from pathlib import Path
 
 from hybrid import Experiment, Result, check_run, run_experiment
+from hybrid.search.jobs import Narrow
 from hybrid.storage.files import write_file
-from networks import Goal, format_network
+from networks import Goal, Network, format_network, read_network, verify
 
 RESULTS = Path("results")
 TABLE = RESULTS / "selection.csv"
@@ -86,12 +88,28 @@ def _ask(cell: Cell, depth: int, folder: Path, seconds: float) -> Result:
     return result
 
 
+def _share(cells: list[Cell], cell: Cell, network: Network, command: str) -> None:
+    """Give a network to each cell that it serves better, with channels removed if need be."""
+    for other in cells:
+        if other.upper > network.depth and cell.implies(other):
+            is_upright = cell.target.implies(other.target)
+            wide = (
+                (network, cell.target)
+                if is_upright
+                else (network.reflected(), cell.target.reflected())
+            )
+            own = Narrow(*wide, other.target)(lambda _: None)
+            if not verify(own, other.target).sorts:
+                raise RuntimeError(f"a network failed its independent check: {own}")
+            other.upper, other.upper_command = own.depth, command
+            heading = f"# a network that {other.target}\n"
+            write_file(network_path(other.goal, other.channels), heading + format_network(own))
+
+
 def _note(cells: list[Cell], cell: Cell, result: Result) -> None:
     command = f"sortnet find {cell.channels} --goal {cell.goal} --depth {result.depth}"
     if result.network:
-        cell.upper, cell.upper_command = result.network.depth, command
-        heading = f"# {result.summary()}\n"
-        write_file(network_path(cell.goal, cell.channels), heading + format_network(result.network))
+        _share(cells, cell, result.network, command)
     elif result.verdict == "impossible":
         for other in cells:
             if other.lower <= result.depth and other.implies(cell):
@@ -105,6 +123,13 @@ def _note(cells: list[Cell], cell: Cell, result: Result) -> None:
 
 def narrow(cells: list[Cell], folder: Path, seconds: float) -> None:
     """Go down from each upper bound, and then up from the lower, while the time allows."""
+    for cell in (cell for cell in cells if cell.upper_command):
+        _share(
+            cells,
+            cell,
+            read_network(network_path(cell.goal, cell.channels), cell.channels),
+            cell.upper_command,
+        )
     stuck: list[tuple[Cell, int]] = []
     for cell in cells:
         # What an easier cell left open would only be worked on again.

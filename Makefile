@@ -9,7 +9,7 @@ run: .venv/installed
 	$(BIN)/python -m hybrid.run experiments/n17.yaml
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

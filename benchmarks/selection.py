@@ -130,6 +130,7 @@ def narrow(cells: list[Cell], folder: Path, seconds: float) -> None:
             read_network(network_path(cell.goal, cell.channels), cell.channels),
             cell.upper_command,
         )
+    _write_table(cells)
     stuck: list[tuple[Cell, int]] = []
     for cell in cells:
         # What an easier cell left open would only be worked on again.

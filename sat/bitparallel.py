@@ -86,7 +86,7 @@ class BitParallel:
 
     def solve(self) -> bool | None:
         """Whether there is a suffix; None once the task's budget is spent over all calls."""
-        budget = self._task.budget or 1 << 62
+        budget = 1 << 62 if self._task.budget is None else min(self._task.budget, 1 << 62)
         while True:
             # Short calls let Ctrl-C through, and keep the proof in memory small.
             answer = self.advance(min(budget, self._next_branch))

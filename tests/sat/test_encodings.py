@@ -207,3 +207,9 @@ def test_a_budget_past_32_bits_does_not_wrap(budget, monkeypatch):
     assert complete(problem, settings, budget=budget).status == "refuted"
     monkeypatch.setattr(solver_module, "_MAX_BUDGET", 5)
     assert complete(problem, settings, budget=budget).status == "refuted"
+
+
+@pytest.mark.parametrize("solver", ["auto", "minisat22"])
+def test_a_budget_of_nothing_is_still_a_budget(solver):
+    outcome = complete(Problem(green_filter(10, 2), 6), SATSettings(solver=solver), budget=0)
+    assert outcome.status == "unknown"

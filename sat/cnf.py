@@ -54,5 +54,9 @@ class Formula:
 
 def dimacs(variables: int, clauses: Sequence[Clause]) -> str:
     """The clauses in the format that every solver reads."""
-    lines = (" ".join(map(str, clause)) + " 0\n" for clause in clauses)
-    return f"p cnf {variables} {len(clauses)}\n" + "".join(lines)
+    return f"p cnf {variables} {len(clauses)}\n{clause_lines(clauses)}"
+
+
+def clause_lines(clauses: Iterable[Clause]) -> str:
+    """DIMACS without its header."""
+    return "".join(" ".join(map(str, clause)) + " 0\n" for clause in clauses)

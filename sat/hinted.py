@@ -13,7 +13,7 @@ from networks.vectors import Vectors, window_sizes
 from sat import native
 from sat.certificate import ProofChecker, dratify_checker
 from sat.circuit import Circuit, flat
-from sat.cnf import FALSE, Clause, dimacs
+from sat.cnf import FALSE, Clause, clause_lines
 from sat.encoding import EncodingName
 from sat.problem import Cube, Problem
 
@@ -102,12 +102,12 @@ class HintedCertificate:
         if len(vectors) * len(circuit.clauses) > MAX_EXPORTED_CLAUSES:
             raise ValueError(f"the formula is over the limit of {MAX_EXPORTED_CLAUSES:,} clauses")
         shared = [*circuit.shared, *circuit.excluding(self.rest)]
-        texts, numbers, total = [dimacs(0, shared).partition("\n")[2]], [], len(shared)
+        texts, numbers, total = [clause_lines(shared)], [], len(shared)
         for copy in _copies(circuit, vectors):
             kept = np.array([clause is not None for clause in copy])
             numbers.append(total + np.cumsum(kept))
             total += int(kept.sum())
-            texts.append(dimacs(0, [c for c in copy if c is not None]).partition("\n")[2])
+            texts.append(clause_lines(clause for clause in copy if clause is not None))
         header = f"p cnf {circuit.variables + len(vectors) * circuit.locals} {total}\n"
         try:
             return header + "".join(texts), "".join(_lines(self._steps(), numbers, total, lrat))

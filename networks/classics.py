@@ -1,7 +1,7 @@
 """The classic constructions, which need no search."""
 
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 from networks.goals import Goal
 from networks.network import Comparator, Network, pack, untangle
@@ -15,6 +15,18 @@ def merged(top: Network, bottom: Network) -> Network:
     comparators: list[Comparator] = []
     _merge(range(top.channels), range(top.channels, both.channels), comparators)
     return _standard(both.channels, both.comparators + comparators)
+
+
+def paired(half: Network) -> Network:
+    """As `merged` for two copies, but the merge's first layer goes before them, after Parberry.
+
+    One copy then gets the larger of each pair, so a selection needs far less of either.
+    """
+    both = stack([half, half])
+    comparators: list[Comparator] = []
+    _merge(range(half.channels), range(half.channels, both.channels), comparators)
+    pairs, *rest = pack(comparators)
+    return _standard(both.channels, [*pairs, *both.comparators, *chain(*rest)])
 
 
 def _merge(a: Sequence[int], b: Sequence[int], comparators: list[Comparator]) -> list[int]:

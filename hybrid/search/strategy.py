@@ -15,13 +15,14 @@ from hybrid.search.proving import Proof, proof_channels, prove_upwards, register
 from hybrid.search.steps import Search
 from hybrid.storage.store import Entry
 from networks.best_known import best_depth, is_ruled_out
-from networks.classics import batcher, by_merging, merged
+from networks.classics import batcher, by_merging, merged, paired
 from networks.goals import Goal
 from networks.network import MAX_CHANNELS, Network
 from networks.words import counted
 from sat.problem import Problem
 
 _LARGEST_ASYMMETRIC = 17
+_MERGED_MEDIAN_FROM = 55  # channels; below, guesses are quick and give smaller networks
 _LARGEST_STACKED = 58  # channels; above, a median is easier on a whole hypercube
 _WORTH_GUESSING = 11  # channels; below, the classes themselves are quick to complete
 
@@ -92,6 +93,11 @@ async def _automatic(search: Search, goal: Goal, depth: int) -> Network | None:
             top = await _sorter(search, larger, spare)
             bottom = top and await narrowed(search, top, _sort(larger), _sort(smaller))
             return top and bottom and merged(top, bottom)
+    if is_median(goal) and channels >= _MERGED_MEDIAN_FROM and not symmetric:
+        half = (channels + 3) // 4 * 2  # even, so that the last layer only orders the middle pair
+        spare = depth - (half - 1).bit_length() - channels % 2
+        if spare >= best_depth(half):
+            return await _by_pairing(search, with_spares(goal, 2 * half), depth, spare)
     if goal.runs and not symmetric and (rest := channels - sum(goal.presorted)):
         saved = batcher(rest).depth - best_depth(rest)
         if classic.depth - saved <= depth:
@@ -102,6 +108,14 @@ async def _automatic(search: Search, goal: Goal, depth: int) -> Network | None:
     if goal.is_plain or depth >= best_depth(channels, goal):
         return await _by_guessing(search, goal, depth)
     return await _either_way(search, goal, depth)
+
+
+async def _by_pairing(search: Search, goal: Goal, depth: int, depth_of_half: int) -> Network | None:
+    half = goal.channels // 2
+    search.choose(f"merge two networks on {half} channels, of depth {depth_of_half}")
+    if not (sorter := await _sorter(search, half, depth_of_half)):
+        return None
+    return await search.run(Narrow(paired(sorter).head(depth), goal, goal), "trimming")
 
 
 async def _sorter(search: Search, channels: int, depth: int) -> Network | None:

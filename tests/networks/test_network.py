@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 from networks import InputError, Network, batcher, green_filter, outputs, stack, without_redundant
-from networks.classics import merged
+from networks.classics import merged, paired
 from networks.prefixes import product
 from networks.vectors import move_bits, reflect
 from tests.oracles import all_outputs, networks, sorts
@@ -61,6 +61,14 @@ def test_a_sorter_without_a_channel_sorts(channel, high):
 @pytest.mark.parametrize(("top", "bottom"), [(1, 1), (1, 5), (3, 4), (6, 2), (5, 5)])
 def test_merges_sort(top, bottom):
     assert sorts(merged(batcher(top), batcher(bottom)))
+
+
+@pytest.mark.parametrize("half", range(1, 8))
+def test_a_merge_may_begin_before_its_halves(half):
+    network = paired(batcher(half))
+    assert sorts(network)
+    assert network.layers[0] == tuple((c, c + half) for c in range(half))
+    assert network.size == merged(batcher(half), batcher(half)).size
 
 
 def test_stacks():

@@ -33,3 +33,13 @@ def test_a_median_found_on_several_spare_channels_is_narrowed(tmp_path, monkeypa
     monkeypatch.setattr(strategy, "_on_searched_channels", on_spares)
     network = run(tmp_path, channels=channels, depth=10, goal="median").network
     assert meets(network, Goal.parse("median", channels))
+
+
+@pytest.mark.parametrize("channels", [18, 19, 20])
+def test_a_median_from_two_sorted_halves(tmp_path, monkeypatch, channels):
+    monkeypatch.setattr(strategy, "_MERGED_MEDIAN_FROM", 17)
+    depth = 11 + channels % 2
+    result = run(tmp_path, channels=channels, depth=depth, goal="median")
+    assert "merge two networks on 10 channels, of depth 7" in (tmp_path / "run.log").read_text()
+    assert result.network.depth <= depth
+    assert meets(result.network, Goal.parse("median", channels))

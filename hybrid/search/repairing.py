@@ -6,7 +6,7 @@ import random
 from dataclasses import dataclass, replace
 
 from evo.growth import Growth, grow
-from evo.layer_search import Nearness
+from evo.random_starts import random_grid, random_score, random_stack
 from evo.repair import can_repair, failures, repair
 from hybrid.execution.pool import Job, Report
 from hybrid.execution.scheduler import first
@@ -14,7 +14,6 @@ from hybrid.search.steps import Search
 from networks.goals import Goal
 from networks.network import Layers, Network
 from networks.output_sets import TooManyOutputsError, count_outputs, without_redundant
-from networks.prefixes import green_filter, product
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +27,8 @@ _NEAR, _TURNS_WHEN_NEAR = 50, 4  # with so few failures, repairs mostly win: so 
 _TURNS_FOR_ONE = 6  # in `try_once`, which can as well begin again
 _MOST_INPUTS, _MOST_FREE_LAYERS = 150_000, 10
 _WIDTH = 16  # of the beam
-_SCORES = 1.0, 1.08  # the range of bases of `Nearness`
+_STACKED_FROM, _BY_A_STACK = 38, 0.75  # channels, and the share of new networks
+_JOINED_LAYERS = 7, 10  # the range of those that follow such a stack
 
 
 @dataclass(eq=False)
@@ -69,7 +69,7 @@ class Repair:
 
 @dataclass(frozen=True)
 class Begin:
-    """Grow a network from some of the bases, or from a product, and repair it a first time."""
+    """Grow a network from some of the bases, or from a random start, and repair it once."""
 
     bases: list[Network]
     goal: Goal
@@ -77,11 +77,9 @@ class Begin:
     seed: int = 0
 
     def __call__(self, report: Report) -> Candidate | None:
-        rng, channels = random.Random(self.seed), self.goal.channels
-        bases = self.bases
-        if channels % 8 == 0 and rng.random() < 0.5:
-            bases = [_grid(channels // 4, rng)]
-        growth = Growth(_WIDTH, Nearness(rng.uniform(*_SCORES)), True, self.seed, self.goal)
+        rng = random.Random(self.seed)
+        bases = self._starts(rng)
+        growth = Growth(_WIDTH, random_score(rng), True, self.seed, self.goal)
         try:
             grown = grow(bases, growth, self.depth - bases[0].depth, report)
         except TooManyOutputsError:
@@ -89,12 +87,14 @@ class Begin:
         latest_first = _keeps(self.depth)[:0:-1]  # the earliest is too slow for a first look
         return Repair(grown[0], self.goal, latest_first, self.seed)(report)
 
-
-def _grid(width: int, rng: random.Random) -> Network:
-    """Four rows. The best known depth for 40 channels is far easier from here than from a stack."""
-    growth = Growth(256, Nearness(1.04), True, rng.getrandbits(32))
-    rows = grow([Network(width)], growth, (width - 1).bit_length())
-    return product(rng.choice(rows[:8]), green_filter(4))
+    def _starts(self, rng: random.Random) -> list[Network]:
+        channels = self.goal.channels
+        if channels % 8 == 0 and rng.random() < 0.5:
+            return [random_grid(channels, rng)]
+        if channels >= _STACKED_FROM and rng.random() < _BY_A_STACK:
+            layers = max(self.depth - rng.randint(*_JOINED_LAYERS), channels.bit_length())
+            return [random_stack(channels, layers, rng)]
+        return self.bases
 
 
 def _keeps(depth: int) -> tuple[int, ...]:

@@ -12,6 +12,7 @@ from hybrid import load_experiment
 from hybrid.inspection.evidence import relabelled
 from hybrid.storage.records import read_record, shared_path
 from networks import Goal, read_network, verify
+from networks.best_known import is_record, listed
 
 ROOT = Path(__file__).parents[1]
 RESULTS = ROOT / "results"
@@ -21,6 +22,17 @@ RESULTS = ROOT / "results"
 def test_every_network_does_what_its_name_says(path):
     kind, k, channels = re.match(r"([a-z-]+?)(\d*)-of-(\d+)", path.stem).groups()
     assert verify(read_network(path, int(channels)), f"{kind}:{k}".rstrip(":")).sorts
+
+
+def test_the_table_of_medians_describes_their_files_and_each_beats_the_list():
+    row = r"\(networks/median-of-(\d+)\.txt\).*? \| (\d+) \| (\d+) \| (\d+) in (\d+) layers"
+    rows = [tuple(map(int, m)) for m in re.findall(row, (RESULTS / "README.md").read_text())]
+    assert len(rows) == len(list(RESULTS.glob("networks/median-*")))
+    for channels, depth, size, listed_size, listed_depth in rows:
+        network = read_network(RESULTS / f"networks/median-of-{channels}.txt", channels)
+        assert (network.depth, network.size) == (depth, size)
+        assert min(listed(Goal.parse("median", channels)).items()) == (listed_depth, listed_size)
+        assert is_record(network, "median")
 
 
 def test_each_bound_in_the_table_has_its_network_or_its_command():

@@ -37,7 +37,7 @@ class Goal:
             if goal.channels != channels:
                 raise InputError(f"the goal is for {goal.channels} channels, not {channels}")
             return replace(goal, runs=_runs(presorted, channels)) if presorted else goal
-        name = re.sub(r"\s*([:,])\s*", r"\1", goal.strip().lower())
+        name = re.sub(r" ?([:,]) ?", r"\1", " ".join(goal.lower().split()))
         cuts, wanted = _meaning(name, channels)
         inner = tuple(sorted({cut for cut in cuts if 0 < cut < channels}))
         return cls(channels, inner, _runs(presorted, channels), name, wanted)

@@ -9,7 +9,7 @@ import pytest
 
 from hybrid import load_experiment
 from hybrid.experiment.loading import bundled, parse_overrides
-from networks import InputError, batcher, format_network, read_networks
+from networks import InputError, batcher, format_network, read_network, read_networks
 from networks.formats.writing import FORMATS
 
 PIECES = [
@@ -71,3 +71,24 @@ def test_overrides(tmp_path):
 
     samples = ["ga.population=20", "prefix={kind: file, path: a}", "ga.fitness=a.py:f", "seed=1"]
     assert 0.002 < accepted(read, samples, 700, tmp_path / "override") < 0.9
+
+
+@pytest.mark.parametrize(
+    ("template", "character", "cause"),
+    [
+        ("channels: {}x", "9", "channels: .* integer"),
+        ("channels: 4{}dept: 3", "\r", "unknown key dept"),
+        ("channels: 4\ndepth: 3\ngoal: top{}x", " ", "unknown goal"),
+    ],
+)
+def test_a_long_run_of_one_character(template, character, cause, tmp_path):
+    """A pattern that tries the run again from each position would take minutes."""
+    (path := tmp_path / "e.yaml").write_text(template.format(character * 300_000), newline="")
+    with pytest.raises(InputError, match=cause):
+        load_experiment(path)
+
+
+def test_every_kind_of_line_end(tmp_path):
+    (path := tmp_path / "network").write_bytes(b"(0,1)\r\r\n(0,1)\r\r(0,1)\r\n(0,1)\n(0,")
+    with pytest.raises(InputError, match="line 6"):
+        read_network(path)

@@ -32,7 +32,7 @@ class _Loader(yaml.SafeLoader):
             return tag
         if re.fullmatch(r"[-+]?[0-9](_?[0-9]){0,30}", value):
             return "!integer"
-        if re.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", value):
+        if re.fullmatch(r"[-+]?([0-9]++\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", value):
             return "tag:yaml.org,2002:float"
         return "tag:yaml.org,2002:str" if tag.endswith(("int", "float", "timestamp")) else tag
 

@@ -37,7 +37,7 @@ def read_text(path: str | Path, limit: int = MAX_BYTES) -> str:
         text = data.decode("latin-1")
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
-    text = re.sub("\r*\n|\r", "\n", text)
+    text = re.sub("(?<!\r)\r+\n|\r", "\n", text)
     text = re.sub("[\ufeff\x1a\x80-\x9f]", "", text).replace("\xa0", " ")
     return re.sub(r"^```\w*[ \t]*$", "", text, flags=re.MULTILINE)  # pasted from Markdown
 

@@ -195,7 +195,7 @@ def _random_inputs(goal: Goal) -> _Reachable:
     density = rng.random(count)
     inputs = np.zeros(count, np.uint64)
     for channel in range(goal.channels):
-        inputs[rng.random(count) < density] |= np.uint64(1 << channel)
+        inputs |= (rng.random(count) < density) * np.uint64(1 << channel)
     for vectors in map(_sorted_vectors, goal.runs):
         inputs = inputs & ~vectors[-1] | vectors[np.bitwise_count(inputs & vectors[-1])]
     return _Reachable(inputs, inputs)

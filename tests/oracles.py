@@ -58,13 +58,21 @@ def matchings(channels):
 
 
 @cache
+def all_layers(channels, symmetric):
+    return [
+        layer
+        for layer in matchings(list(range(channels)))
+        if not symmetric or {(channels - 1 - j, channels - 1 - i) for i, j in layer} == set(layer)
+    ]
+
+
+@cache
 def completable(vectors, channels, layers, symmetric=False):
     if (done := len(vectors) == len({x.bit_count() for x in vectors})) or layers == 0:
         return done
     return any(
         completable(frozenset(step(x, layer) for x in vectors), channels, layers - 1, symmetric)
-        for layer in matchings(list(range(channels)))
-        if not symmetric or {(channels - 1 - j, channels - 1 - i) for i, j in layer} == set(layer)
+        for layer in all_layers(channels, symmetric)
     )
 
 
@@ -74,9 +82,7 @@ def relabellings(vectors, channels):
 
 
 def random_network(rng, channels, depth, symmetric=False):
-    layers = list(matchings(list(range(channels))))
-    if symmetric:
-        layers = [x for x in layers if (n := Network(channels, [x])) == n.reflected()]
+    layers = all_layers(channels, symmetric)
     return Network(channels, rng.choices(layers, [4 ** len(x) for x in layers], k=depth))
 
 

@@ -3,6 +3,7 @@
 import copy
 import difflib
 from collections.abc import Iterable, Mapping
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, TypeVar
@@ -115,6 +116,13 @@ def validated(model: type[S], document: object) -> S:
         raise InputError(_explain(first, document, model)) from None
 
 
+@cache
+def _known_keys(model: type[Settings]) -> set[str]:
+    schema = model.model_json_schema()
+    sections = [schema, *schema.get("$defs", {}).values()]
+    return {name for section in sections for name in section.get("properties", ())}
+
+
 def _explain(error: ErrorDetails, document: Any, model: type[Settings]) -> str:
     path = []
     for step in error["loc"]:  # it also holds the names of union members, which no user wrote
@@ -127,9 +135,7 @@ def _explain(error: ErrorDetails, document: Any, model: type[Settings]) -> str:
         return f"{'.'.join([*path, str(error['loc'][-1])])} is required"
     key = ".".join(path)
     if error["type"] == "extra_forbidden":
-        schema = model.model_json_schema()
-        sections = [schema, *schema.get("$defs", {}).values()]
-        known = {name for section in sections for name in section.get("properties", ())}
+        known = _known_keys(model)
         if path[-1] in known:
             return f"unknown key {key}: {path[-1]} belongs to another section or kind"
         close = difflib.get_close_matches(path[-1], known, n=1)

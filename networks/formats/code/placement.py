@@ -4,6 +4,7 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 
 from networks.formats.code.registers import Registers, within_quads
 from networks.goals import Goal
@@ -47,8 +48,11 @@ def _price(moves: Moves, registers: Registers) -> int:
     )
     for target, source in moves:
         shuffles[target // lanes, source // lanes][target % lanes * size] = source % lanes * size
-    price = _BLEND * len(shuffles)
-    for words in shuffles.values():
-        if any(word not in (None, k) for k, word in enumerate(words)):
-            price += _ACROSS if within_quads(words) is None else _IN_QUADS
-    return price
+    return sum(_BLEND + _shuffle_price(tuple(words)) for words in shuffles.values())
+
+
+@lru_cache(maxsize=1 << 14)  # a trial changes few of the shuffles
+def _shuffle_price(words: tuple[int | None, ...]) -> int:
+    if all(word in (None, k) for k, word in enumerate(words)):
+        return 0
+    return _ACROSS if within_quads(words) is None else _IN_QUADS

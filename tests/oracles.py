@@ -67,12 +67,19 @@ def all_layers(channels, symmetric):
 
 
 @cache
+def layer_tables(channels, symmetric):
+    """What each layer makes of each vector."""
+    vectors = range(1 << channels)
+    return [[step(x, layer) for x in vectors] for layer in all_layers(channels, symmetric)]
+
+
+@cache
 def completable(vectors, channels, layers, symmetric=False):
     if (done := len(vectors) == len({x.bit_count() for x in vectors})) or layers == 0:
         return done
     return any(
-        completable(frozenset(step(x, layer) for x in vectors), channels, layers - 1, symmetric)
-        for layer in all_layers(channels, symmetric)
+        completable(frozenset([table[x] for x in vectors]), channels, layers - 1, symmetric)
+        for table in layer_tables(channels, symmetric)
     )
 
 

@@ -1,15 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses 3 --dist worksteal
 NATIVE := $(wildcard */native/*.cpp */native/*.hpp)
 BUILD := pyproject.toml setup.py $(NATIVE)
 
-.PHONY: run test lint sanitise bench
+.PHONY: run test test-slow lint sanitise bench
 
 run: .venv/installed
 	$(BIN)/python -m hybrid.run experiments/n17.yaml
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+# Clusters, killed runs, generated code, the manual's commands and the published networks.
+test-slow: .venv/installed-dev
+	$(PYTEST) -m slow
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

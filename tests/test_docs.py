@@ -60,6 +60,7 @@ def test_every_public_name_is_documented(package):
         assert f"`{name}`" in page("api.md")
 
 
+@pytest.mark.slow
 def test_the_tutorial(sortnet, tmp_path):
     script = "".join(blocks("tutorial.md", "sh"))
     printed = subprocess.check_output(["bash", "-eo", "pipefail", "-c", script], text=True)
@@ -69,12 +70,14 @@ def test_the_tutorial(sortnet, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["goals.md", "code.md"])
+@pytest.mark.slow
 def test_the_commands_of_a_page(name, sortnet, tmp_path):
     script = re.sub(r"--time-limit \d+", "--time-limit 0.5", "".join(blocks(name, "sh")))
     subprocess.run(["bash", "-eo", "pipefail", "-c", script], check=True, capture_output=True)
     assert "median25(" in (tmp_path / "median25.c").read_text()
 
 
+@pytest.mark.slow
 def test_the_api_examples(tmp_path):
     (tmp_path / "example.py").write_text("".join(blocks("api.md", "python")))
     printed = subprocess.check_output([sys.executable, "example.py"], cwd=tmp_path, text=True)

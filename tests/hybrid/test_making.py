@@ -29,6 +29,7 @@ def test_the_header_has_the_command_that_makes_it_again(sortnet):
     assert "selects the largest 3 of 10 channels" in made
 
 
+@pytest.mark.slow
 def test_few_comparators_for_scalar_code_and_few_layers_for_hardware():
     network = parse_network(make_code(10, seconds=150))
     assert (network.size, verify(network).sorts) == (29, True)

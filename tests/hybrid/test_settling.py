@@ -33,6 +33,7 @@ def test_both_bounds_check(channels, keys, depth, tmp_path):
     assert settle(channels, tmp_path, certify=True, workers=2, **keys).upper == depth
 
 
+@pytest.mark.slow
 def test_published_depths(shared, tmp_path):
     with (shared.parent / "selection-depths.csv").open() as file:
         for row in (row for row in csv.DictReader(file) if row["channels"] == "6"):

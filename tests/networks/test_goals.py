@@ -92,6 +92,7 @@ def test_a_median_is_the_median_of_real_values():
     assert {network.apply(values)[3] for values in permutations(range(7))} == {3}
 
 
+@pytest.mark.slow
 def test_all_listed_medians(shared):
     for path in shared.glob("median/*.json"):
         network = read_network(path)

@@ -47,6 +47,7 @@ def test_the_papers_networks(shared):
     assert all(verify(network).sorts for network in found)
 
 
+@pytest.mark.slow
 def test_all_best_known_networks(shared):
     paths = list(shared.glob("best-known/*.json"))
     assert len(paths) == 177

@@ -19,6 +19,8 @@ from hybrid.experiment.schema import DaskExecutor
 from networks import InputError
 from tests.hybrid.helpers import ENDLESS, TWO_LAYER, all_gone, eventually, nap, run, started
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def cluster(tmp_path, request):

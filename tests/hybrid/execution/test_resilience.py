@@ -27,6 +27,7 @@ from tests.hybrid.helpers import (
     started,
 )
 
+pytestmark = pytest.mark.slow
 START_METHODS = ["fork", "spawn", "forkserver"]
 PROOF = {"channels": 11, "depth": 7, "prefix": TWO_LAYER, "reuse": False}
 SOLVES = "SELECT count(*) FROM jobs WHERE status = 'refuted'"

@@ -13,6 +13,7 @@ UNKEPT = {"certify": True, "keep_proofs": False}
 SMALL = {"channels": 9, "depth": 6, "prefix": TWO_LAYER, "part_conflicts": 40, **UNKEPT}
 
 
+@pytest.mark.slow
 def test_a_killed_refutation_goes_on_from_its_parts(tmp_path):
     folder, keys = (
         tmp_path / "run",

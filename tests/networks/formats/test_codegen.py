@@ -15,6 +15,7 @@ from networks.formats.code.options import TYPES
 from tests.networks.formats import running
 from tests.networks.formats.running import Case
 
+pytestmark = pytest.mark.slow
 SIZES = [1, 2, 7, 16]
 
 

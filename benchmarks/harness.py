@@ -25,7 +25,12 @@ from sat import Problem, SATSettings, complete, native
 # The baselines: our encoding on a general solver, and the paper's method.
 MINISAT = SATSettings(solver="minisat22")
 PAPER = SATSettings(
-    solver="minisat22", encoding="paper", initial_inputs=800, batch=1, restart_conflicts=None
+    solver="minisat22",
+    encoding="paper",
+    initial_inputs=800,
+    batch=1,
+    restart_conflicts=None,
+    break_symmetry=False,
 )
 # The defaults were tuned on these positions in `sortnet prefixes N`, so no figure uses them.
 _TUNED_ON = {16: {11, 41, 71, 101, 131, 191}, 13: {10, 50, 90}}
@@ -39,7 +44,6 @@ class Trial:
     cpu_seconds: float
     megabytes: float
     conflicts: int = 0
-    size: tuple[int, int, int] = (0, 0, 0)  # variables, clauses, literals
 
 
 @dataclass(frozen=True)
@@ -68,13 +72,11 @@ def solve(prefix: Network, depth: int, sat: SATSettings, ga: GASettings | None) 
     """One prefix through the GA, if any, and the solver."""
     started = time.process_time()
     outcome = complete(Problem(optimise(prefix, ga)[0] if ga else prefix, depth), sat)
-    effort = outcome.effort
     return Trial(
         outcome.status,
         time.process_time() - started,
         _megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss),
-        effort.conflicts,
-        (effort.variables, effort.clauses, effort.literals),
+        outcome.effort.conflicts,
     )
 
 

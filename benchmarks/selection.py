@@ -1,5 +1,7 @@
 """Narrow the published bounds on selection, and keep results/selection.csv up to date.
 
+`python -m benchmarks.selection check FOLDER` checks the whole table, and makes its proofs again.
+
 `python -m benchmarks.selection SOURCE.csv FOLDER SECONDS...` gives each open question each of the
 time limits in turn. SOURCE, with the columns goal, channels, k, lower and upper, is read only if
 there is no table yet. It can be stopped and started again:
@@ -10,6 +12,7 @@ import csv
 import io
 import shutil
 import sys
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from pathlib import Path
@@ -19,7 +22,7 @@ from hybrid.search.jobs import Narrow
 from hybrid.storage.files import write_file
 from networks import Goal, Network, format_network, read_network, verify
 
-RESULTS = Path("results")
+RESULTS = Path(__file__).parents[1] / "results"
 TABLE = RESULTS / "selection.csv"
 _NO_NETWORK = 99  # an empty cell in the table
 
@@ -42,6 +45,12 @@ class Cell:
     def target(self) -> Goal:
         """Its goal."""
         return Goal.parse(self.goal, self.channels)
+
+    @property
+    def refuted(self) -> "Cell":
+        """The question that ``lower_command`` asks, with the lower bound that it gives."""
+        _, _, channels, _, goal, _, depth, *_ = self.lower_command.split()
+        return Cell(goal, int(channels), 0, _NO_NETWORK, lower=int(depth) + 1)
 
     def implies(self, other: "Cell") -> bool:
         """Whether a network for this cell gives one for the other, upside down if need be."""
@@ -75,7 +84,7 @@ def _write_table(cells: list[Cell]) -> None:
     write_file(TABLE, text.getvalue())
 
 
-def _ask(cell: Cell, depth: int, folder: Path, seconds: float) -> Result:
+def _ask(cell: Cell, depth: int, folder: Path, seconds: float | None) -> Result:
     folder = folder / f"{cell.goal}-{cell.channels}-{depth}"
     keys = {"goal": cell.goal, "certify": True, "workers": 1, "time_limit": seconds}
     result = run_experiment(Experiment(channels=cell.channels, depth=depth, **keys), folder)  # type: ignore[arg-type]
@@ -114,10 +123,8 @@ def _note(cells: list[Cell], cell: Cell, result: Result) -> None:
         for other in cells:
             if other.lower <= result.depth and other.implies(cell):
                 other.lower, other.lower_command = result.depth + 1, f"{command} --set certify=true"
-    if wrong := [
-        c for c in cells if max(c.lower, c.published_lower) > min(c.upper, c.published_upper)
-    ]:
-        raise RuntimeError(f"the bounds disagree: {wrong}")
+    if fault := next(faults(cells), None):
+        raise RuntimeError(fault)
     _write_table(cells)
 
 
@@ -144,6 +151,34 @@ def narrow(cells: list[Cell], folder: Path, seconds: float) -> None:
             stuck += [(cell, depth)] * (result.verdict == "unknown")
 
 
+def faults(cells: list[Cell]) -> Iterator[str]:
+    """What is wrong with the table, given that its commands refute what they ask."""
+    for cell in cells:
+        name = f"{cell.goal} of {cell.channels}"
+        if max(cell.lower, cell.published_lower) > min(cell.upper, cell.published_upper):
+            yield f"{name}: the bounds cross"
+        if cell.upper != _NO_NETWORK:
+            network = read_network(network_path(cell.goal, cell.channels), cell.channels)
+            if network.depth != cell.upper or not verify(network, cell.target).sorts:
+                yield f"{name}: its network does not give the upper bound"
+        if cell.lower and (cell.lower != cell.refuted.lower or not cell.implies(cell.refuted)):
+            yield f"{name}: its command does not give the lower bound"
+        for easier in filter(cell.implies, cells):
+            if easier.lower > cell.lower or easier.upper > cell.upper:
+                yield f"{name}: it implies {easier.goal} of {easier.channels}, whose bounds differ"
+
+
+def check(cells: list[Cell], folder: Path) -> None:
+    """Exit with the first fault, if there is one."""
+    if fault := next(faults(cells), None):
+        sys.exit(fault)
+    for command, cell in {cell.lower_command: cell for cell in cells if cell.lower}.items():
+        if _ask(cell.refuted, cell.lower - 1, folder, None).verdict != "impossible":
+            sys.exit(f"{command} does not refute its depth")
+    settled = sum(cell.lower == cell.upper for cell in cells)
+    print(f"checked: both bounds of {len(cells)} cells, of which {settled} are settled")
+
+
 def _published(source: Path) -> list[Cell]:
     with source.open() as file:
         rows = [row for row in csv.DictReader(file) if row["lower"] != row["upper"]]
@@ -156,5 +191,7 @@ def _published(source: Path) -> list[Cell]:
 
 if __name__ == "__main__":
     known = read_table() if TABLE.exists() else _published(Path(sys.argv[1]))
+    if sys.argv[1] == "check":
+        check(known, Path(sys.argv[2]))
     for limit in sys.argv[3:]:
         narrow(known, Path(sys.argv[2]), float(limit))

@@ -1,8 +1,7 @@
 # No network sorts 17 channels in 9 layers: Ehlers and Müller's result, over 609 classes.
-# This takes days on one machine. Parts are saved as they end, so a stopped run loses little.
+# This takes half a day on one core. Parts are saved as they end, so a stopped run loses little.
 channels: 17
 depth: 9
 prefix: {kind: two-layer}
 helper_channels: 15
 ga: {sample: 2000}
-sat: {initial_inputs: 2000}

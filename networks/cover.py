@@ -18,8 +18,8 @@ _Sides = tuple[int, bool] | None
 Embedded = dict[Network, dict[tuple[Network, _Sides], Embedding]]
 
 
-def embedded_classes(classes: Sequence[Network], channels: int, sided: bool = False) -> Embedded:
-    """For each class, those on ``channels`` channels that embed in it.
+def embedded_classes(classes: Sequence[Network], fewest: int, sided: bool = False) -> Embedded:
+    """For each class, those that embed in it and have fewer channels, down to ``fewest``.
 
     With ``sided``, once for each number of pinned ones and each way up, which move a goal's cuts.
     """
@@ -27,17 +27,16 @@ def embedded_classes(classes: Sequence[Network], channels: int, sided: bool = Fa
     def sides(embedding: Embedding) -> _Sides:
         return (embedding.ones.bit_count(), embedding.inverted) if sided else None
 
-    if classes[0].channels == channels:
-        same = Embedding(tuple(range(channels)))
-        return {prefix: {(prefix, sides(same)): same} for prefix in classes}
+    result: Embedded = {large: {} for large in classes}
+    if classes[0].channels <= fewest:
+        return result
     smaller = two_layer_prefixes(classes[0].channels - 1)
-    below = embedded_classes(smaller, channels, sided)
+    below = embedded_classes(smaller, fewest, sided)
     by_shape = {}
     for prefix, inverted in product(smaller, (True, False)):
         layers = [[pair[::-1] if inverted else pair for pair in layer] for layer in prefix.layers]
         shape, order = _shape(prefix.channels, layers[0], layers[1])
         by_shape[shape] = prefix, order, inverted
-    result: Embedded = {large: {} for large in classes}
     for large in classes:
         seen = set()
         for shape, places, ones in _one_channel_fewer(large):
@@ -47,6 +46,7 @@ def embedded_classes(classes: Sequence[Network], channels: int, sided: bool = Fa
             middle, order, inverted = by_shape[shape]
             moves = sorted(zip(order, places, strict=True))
             step = Embedding(tuple(place for _, place in moves), ones, inverted)
+            result[large].setdefault((middle, sides(step)), step)
             for (small, _), inner in below[middle].items():
                 if sided or (small, None) not in result[large]:
                     result[large].setdefault((small, sides(whole := step.after(inner))), whole)

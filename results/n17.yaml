@@ -6,6 +6,5 @@ helper_channels: 15
 certify: true
 keep_proofs: false
 record: n17
-probes: 12
 part_conflicts: 1500000
 ga: {sample: 2000}

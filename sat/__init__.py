@@ -1,6 +1,6 @@
 """Complete a prefix, or show that it has no completion, with an incremental SAT solver."""
 
-from sat.formulas import to_dimacs
+from sat.encodings.formulas import to_dimacs
 from sat.loop import Outcome, complete
 from sat.problem import Problem
 from sat.settings import SATSettings

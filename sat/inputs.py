@@ -3,7 +3,7 @@
 import numpy as np
 
 from networks.vectors import Vectors, inversions, reflect, window_sizes
-from sat.encoding import EncodingName
+from sat.encodings.published import EncodingName
 from sat.problem import Problem
 
 _INVERSIONS_PER_CHANNEL = 4

@@ -9,14 +9,15 @@ import numpy as np
 
 from networks.network import Network
 from networks.vectors import apply_comparators, window_sizes
-from sat.bitparallel import BitParallel
-from sat.certificate import Certificate
-from sat.formulas import exact_encoding
-from sat.hinted import HintedCertificate
+from sat.encodings.formulas import exact_encoding
+from sat.encodings.symmetry import symmetries_to_break
 from sat.inputs import ranked_inputs
 from sat.problem import Cube, Problem
-from sat.reference import Reference
+from sat.proofs.drat import Certificate
+from sat.proofs.hinted import HintedCertificate
 from sat.settings import SATSettings
+from sat.solvers.bitparallel import BitParallel
+from sat.solvers.reference import Reference
 from sat.task import Task
 
 Status = Literal["found", "refuted", "unknown"]
@@ -73,6 +74,8 @@ def complete(
     """
     settings = settings or SATSettings()
     exact = settings.model_copy(update={"encoding": exact_encoding(problem, settings.encoding)})
+    if problem.cube:  # the least completion may lie in another
+        exact = exact.model_copy(update={"break_symmetry": False})
     return complete_part(problem, exact, Task(seed, budget, budget is None, certify), on_inputs)
 
 
@@ -85,12 +88,14 @@ def complete_part(
     """`complete` for a part of a split: its refutation counts only with those of all others."""
     channels, vectors = problem.prefix.channels, problem.outputs()
     candidates = ranked_inputs(problem, vectors, settings.encoding, task.seed)
+    symmetries = symmetries_to_break(problem, vectors) if settings.break_symmetry else ()
     with ExitStack() as stack:
+        formula = problem, vectors, settings.encoding, symmetries
         solver: BitParallel | Reference
         if settings.is_bitparallel and problem.free_layers:
-            solver = BitParallel(problem, vectors, settings.encoding, task, stack)
+            solver = BitParallel(*formula, task, stack)
         else:
-            solver = Reference(problem, vectors, settings.encoding, task, stack, settings.reference)
+            solver = Reference(*formula, task, stack, settings.reference)
         initial = settings.initial_inputs
         new = used = candidates[
             : solver.initial_inputs[task.refuting] if initial is None else initial

@@ -73,6 +73,13 @@ class Problem:
         """The layers to be found. Odd-even transposition sorts anything in one a channel."""
         return min(self.depth - self.prefix.depth, self.prefix.channels)
 
+    def require_parts(self, cubes: Sequence[Cube]) -> None:
+        """ValueError unless each is a smaller cube within this one."""
+        for cube in cubes:
+            if len(cube) <= len(self.cube) or cube[: len(self.cube)] != self.cube:
+                raise InputError("a part that is left over does not lie within the cube")
+            replace(self, cube=cube)
+
     def outputs(self) -> Vectors:
         """What the suffix has to sort."""
         return outputs(self.prefix, self.goal)

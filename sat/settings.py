@@ -6,8 +6,8 @@ from pydantic import Field, field_validator, model_validator
 
 from networks.settings import Integer, Real, Settings
 from sat import native
-from sat.encoding import EncodingName
-from sat.solver import solver_name
+from sat.encodings.published import EncodingName
+from sat.solvers.python_sat import solver_name
 
 _OURS = ("auto", "bitparallel")
 NOT_BUILT = "the bit-parallel solver is not built: install sortnet again with a C++ compiler"
@@ -22,6 +22,7 @@ class SATSettings(Settings):
     batch: Integer = Field(default=4, ge=1)
     restart_conflicts: Integer | None = Field(default=15_000, ge=1, le=10**12)
     restart_growth: Real = Field(default=1.5, gt=1, le=100)
+    break_symmetry: bool = True
 
     @field_validator("solver")
     @classmethod

@@ -13,8 +13,8 @@ import pytest
 from hybrid import check_run, load_experiment, read_result, run_experiment, run_status, write_report
 from networks import batcher, green_filter, outputs, read_network, window_sizes
 from sat import Problem
-from sat.circuit import Circuit
-from sat.formulas import formula_text
+from sat.encodings.circuit import Circuit
+from sat.encodings.formulas import formula_text
 from tests.hybrid.helpers import query
 
 RELEASED = Path(__file__).with_name("released")

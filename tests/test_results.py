@@ -1,16 +1,15 @@
 """What `results/` claims, as far as it can be checked without making the proofs again."""
 
-import csv
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from benchmarks import theorem
-from benchmarks.selection import network_path
-from hybrid import load_experiment
-from hybrid.inspection.evidence import relabelled
-from hybrid.storage.records import read_record, shared_path
+from benchmarks.selection import faults, read_table
+from hybrid import check_run, load_experiment
+from hybrid.storage.records import read_record
+from hybrid.storage.shared_records import RECORDS, shared_records
 from networks import Goal, read_network, verify
 from networks.best_known import is_record, listed
 
@@ -35,30 +34,36 @@ def test_the_table_of_medians_describes_their_files_and_each_beats_the_list():
         assert is_record(network, "median")
 
 
-def test_each_bound_in_the_table_has_its_network_or_its_command():
-    with (RESULTS / "selection.csv").open() as file:
-        rows = list(csv.DictReader(file))
-    assert len(rows) == 127
-    for row in rows:
-        goal = Goal.parse(row["goal"], channels := int(row["channels"]))
-        if row["upper"]:
-            path = ROOT / network_path(row["goal"], channels)
-            assert read_network(path, channels).depth == int(row["upper"]) >= int(row["lower"])
-        if int(row["lower"]):
-            _, _, size, _, name, _, depth, *_ = row["lower_command"].split()
-            proved = Goal.parse(name, int(size))
-            assert goal.implies(proved) or goal.reflected().implies(proved)
-            assert int(depth) + 1 == int(row["lower"])
+def test_the_selection_table_has_no_fault():
+    assert len(cells := read_table()) == 127
+    assert not list(faults(cells))
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"lower": 8}, "bounds cross"),
+        ({"upper": 7}, "its network does not"),
+        ({"lower_command": "sortnet find 13 --goal top:5 --depth 5"}, "its command does not"),
+        ({"lower": 0}, "it implies"),
+    ],
+)
+def test_a_changed_cell_is_a_fault(change, cause):
+    easier, cell = (c for c in read_table() if c.goal == "top:3" and c.channels in (11, 12))
+    assert cause in " ".join(faults([easier, replace(cell, **change)]))
 
 
 def test_the_records_can_be_continued():
     folder = load_experiment(RESULTS / "n17.yaml").record
-    records = {path: read_record(path) for path in folder.glob("*.json")}
+    records = {path: read_record(path) for path in folder.glob(RECORDS)}
     assert records
     for path, record in records.items():
-        assert shared_path(folder, record.problem) == path
-        assert relabelled(record).depth == 9
+        assert record in shared_records(folder, record.problem, "tuned"), path
 
 
-def test_each_listed_class_holds_a_helper_whose_parts_cover_everything():
-    assert theorem.TABLE.read_text() == theorem.Progress().csv()
+def test_the_page_says_what_the_records_cover():
+    message = check_run(RESULTS / "n17").message
+    count = re.search(
+        r"(\d+) of the 609 classes for a network that sorts 17 channels in 9", message
+    )
+    assert f"refuted {count[1]} of them" in (RESULTS / "README.md").read_text()

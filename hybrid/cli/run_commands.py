@@ -151,27 +151,40 @@ def check(
     checker: Annotated[
         str | None,
         Option(
-            help="A public checker, as in 'drat-trim {formula} {proof} -t 90000' or "
-            "'lrat-check {formula} {lrat}'. Default: ours."
+            help="A public checker to run beside ours, as in 'drat-trim {formula} {proof} "
+            "-t 90000' or 'cake_lpr {formula} {lrat}'."
         ),
     ] = None,
     repeat: Annotated[
         list[str] | None,
-        Option(metavar="PART", help="Make a proof that was not kept again: all, root, or 0110."),
+        Option(
+            metavar="PART",
+            help="Make proofs that were not kept again: all, random:N, or a part from --list.",
+        ),
     ] = None,
+    listing: Annotated[
+        bool, Option("--list", help="Only list the parts whose proofs were not kept.")
+    ] = False,
 ) -> None:
-    """Check a run's certificates, trusting none of its verdicts.
+    """Check the certificates of a run, or a folder of records, trusting none of its verdicts.
 
     Example: sortnet run n11-lower --set certify=true --out proof && sortnet check proof
     """
     from hybrid.execution.progress import logging_to
+    from hybrid.inspection.repeating import list_parts
+    from networks import InputError
 
+    if listing:
+        if repeat or checker:
+            raise InputError("--list checks nothing, so it takes neither --repeat nor --checker")
+        print(list_parts(folder))
+        return
     with logging_to(None, console=True):
         outcomes = [hybrid.check_run(folder, checker)]
         if repeat:
             outcomes.append(hybrid.repeat_parts(folder, repeat))
     for outcome in outcomes:
-        print(f"{'checked' if outcome.passed else 'rejected'}: {outcome.message}")
+        print(f"{outcome.status}: {outcome.message}")
     raise Exit(0 if all(outcome.passed for outcome in outcomes) else NO)
 
 

@@ -3,6 +3,7 @@
 Each kind's `build` returns its prefixes, the most promising first.
 """
 
+import random
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import islice, product
@@ -101,12 +102,22 @@ class File(Settings):
 
 
 class TwoLayer(Settings):
-    """The complete set of two-layer classes."""
+    """The complete set of two-layer classes, or a sample of it, which proves nothing."""
 
     kind: Literal["two-layer"] = "two-layer"
+    style: Literal["pb", "bz"] = "pb"
+    sample: Integer | None = Field(default=None, ge=1)
 
     def build(self, channels: int, context: Context) -> list[Network]:
-        return complete_set(replace(Goal.parse(context.goal, channels), runs=()), 2)
+        classes = complete_set(replace(Goal.parse(context.goal, channels), runs=()), 2)
+        if self.sample:
+            classes = random.Random(context.seed).sample(classes, min(self.sample, len(classes)))
+        return [prefix.permuted(self.labelling(channels))[0] for prefix in classes]
+
+    def labelling(self, channels: int) -> tuple[int, ...]:
+        """What gives the classes' first layer this style."""
+        paired = [c for pair in first_layer(channels, self.style).layers[0] for c in pair]
+        return *paired, *(c for c in range(channels) if c not in paired)
 
 
 class Part(Settings):

@@ -10,7 +10,7 @@ from evo.fitness import BUILT_IN
 from evo.growth import SCORES
 from evo.settings import GASettings
 from hybrid.experiment.functions import UserFunction
-from hybrid.experiment.prefix_kinds import Prefix, growths, inlined
+from hybrid.experiment.prefix_kinds import Prefix, TwoLayer, growths, inlined
 from networks.goals import Goal, run_lengths
 from networks.network import MAX_CHANNELS
 from networks.settings import Channels, Depth, Integer, Real, Settings
@@ -125,6 +125,8 @@ class Experiment(Settings):
             raise ValueError("probes and keep_proofs: false need the bit-parallel solver")
         if self.helper_channels and not 0 < self.searched_channels - self.helper_channels <= 4:
             raise ValueError("helper_channels must be 1 to 4 fewer than the channels")
+        if self.symmetric and isinstance(self.prefix, TwoLayer) and self.prefix.style == "bz":
+            raise ValueError("the two-layer classes in the style bz cannot be symmetric")
         if self.searched_goal.runs and self.from_channels:
             raise ValueError("from_channels cannot be combined with presorted")
         return self
@@ -144,6 +146,12 @@ class Experiment(Settings):
     def searched_channels(self) -> int:
         """The channels of the search, before any are removed."""
         return self.from_channels or self.channels
+
+    @property
+    def takes_all_classes(self) -> bool:
+        """Whether ``prefix`` asks for the two-layer classes, and they are a complete set."""
+        prefix = self.prefix
+        return isinstance(prefix, TwoLayer) and not prefix.sample and not self.target.runs
 
     def without_files(self) -> "Experiment":
         """The same experiment with its prefix files read in."""

@@ -1,51 +1,49 @@
 """Check a run's result from its files alone, trusting none of its verdicts."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
-from hybrid.inspection.evidence import RejectedError, blaming, read_evidence
+from hybrid.inspection.evidence import Check, RejectedError, blaming, read_evidence
 from hybrid.inspection.public_checker import PublicChecker
+from hybrid.inspection.theorems import check_records, impossibility, standing
 from hybrid.storage.files import DamagedError
 from hybrid.storage.names import CERTIFICATES, NETWORK, RESULT
 from hybrid.storage.result import Result, read_result
 from hybrid.storage.settlement import SETTLEMENT, depth_folder, read_bounds
+from hybrid.storage.shared_records import is_record_folder
 from networks.formats.reading import read_network
 from networks.formats.writing import one_line
 from networks.goals import Goal
 from networks.network import Network
-from networks.two_layer import complete_set
+from networks.two_layer import MAX_TWO_LAYER_CHANNELS, complete_set
 from networks.verification import verify
 from networks.words import counted
 from sat.problem import Problem
 
 
-@dataclass(frozen=True)
-class Check:
-    """Whether the result stands, and what was shown or what is wrong."""
-
-    passed: bool
-    message: str
-
-
 def check_run(folder: str | Path, checker: str | None = None) -> Check:
-    """Verify a found network, or the certificates of a run with ``certify: true``.
+    """Verify a found network, the certificates of a run or of `settle`, or a folder of records.
 
-    ``checker`` is a command such as ``drat-trim``, to be used in place of ours. A DIMACS and a
-    DRAT file are appended to it, unless it places them: ``drat-trim {formula} {proof} -t 90000``.
-    With ``{lrat}`` for ``{proof}``, it gets LRAT.
+    ``checker`` is a command such as ``drat-trim``, which must pass each proof as well as ours. A
+    DIMACS and a DRAT file are appended to it, unless it places them:
+    ``drat-trim {formula} {proof} -t 90000``. With ``{lrat}`` for ``{proof}``, it gets LRAT.
     """
-    proof_checker = PublicChecker(checker) if checker else None
+    folder, proof_checker = Path(folder), PublicChecker(checker) if checker else None
     try:
-        if (Path(folder) / SETTLEMENT).exists():
-            return Check(True, _check_bounds(Path(folder), proof_checker))
-        return Check(True, _check_result(read_result(folder), proof_checker))
+        if (folder / SETTLEMENT).exists():
+            return _check_bounds(folder, proof_checker)
+        if is_record_folder(folder):
+            return check_records(folder)
+        return _check_result(read_result(folder), proof_checker)
     except (RejectedError, DamagedError) as rejection:
-        return Check(False, str(rejection))
+        return Check("rejected", str(rejection))
 
 
-def _check_bounds(folder: Path, checker: PublicChecker | None) -> str:
+def _check_bounds(folder: Path, checker: PublicChecker | None) -> Check:
     bounds = read_bounds(folder)
     with blaming(folder / SETTLEMENT):
+        if bounds.lower > bounds.upper:
+            raise ValueError(f"the lower bound {bounds.lower} is above the upper, {bounds.upper}")
         goal = Goal.parse(bounds.goal, bounds.channels, bounds.presorted)
         found = read_result(depth_folder(folder, bounds.found_in))
         if found.target != goal or not found.network or found.network.depth != bounds.upper:
@@ -56,12 +54,15 @@ def _check_bounds(folder: Path, checker: PublicChecker | None) -> str:
             if (proof.target, proof.depth + 1, proof.verdict) != (goal, bounds.lower, "impossible"):
                 raise ValueError(f"{proof.folder} does not claim the lower bound")
     _check_network(replace(found, folder=folder, depth=bounds.upper), found.network)
-    return "; ".join(_check_result(result, checker) for result in results)
+    return Check.of_all([_check_result(result, checker) for result in results])
 
 
-def _check_result(result: Result, checker: PublicChecker | None) -> str:
+def _check_result(result: Result, checker: PublicChecker | None) -> Check:
     if result.network:
-        return _check_network(result, result.network)
+        return Check("checked", _check_network(result, result.network))
+    if not result.prefixes:
+        path = result.folder / RESULT
+        return Check("unfinished", f"{path}: the verdict is unknown, and no prefix is refuted yet")
     return _check_refutations(result, checker)
 
 
@@ -78,7 +79,7 @@ def _check_network(result: Result, network: Network) -> str:
     return f"the network {result.target} in {counted(network.depth, 'layer')}"
 
 
-def _check_refutations(result: Result, checker: PublicChecker | None) -> str:
+def _check_refutations(result: Result, checker: PublicChecker | None) -> Check:
     with blaming(result.folder / RESULT):
         needed = _needed(result)
     evidence = read_evidence(result.folder, checker)
@@ -87,29 +88,27 @@ def _check_refutations(result: Result, checker: PublicChecker | None) -> str:
             f"{len(missing)} of the {len(needed)} prefixes that {result.folder / RESULT} needs "
             f"have no certificate in {result.folder / CERTIFICATES}, such as {one_line(missing[0])}"
         )
-    channels = needed[0].prefix.channels
+    goal = needed[0].goal
     if result.verdict == "unknown":
-        raise RejectedError(
-            f"{result.folder / RESULT}: the verdict is unknown, but what it lists as refuted at "
-            f"depth {result.depth} is: {counted(len(needed), 'prefix')}{evidence.caveat}"
-        )
+        listed = goal.channels <= MAX_TWO_LAYER_CHANNELS and not result.symmetric
+        classes = complete_set(goal, result.depth) if listed else []
+        if set(result.prefixes) <= set(classes):
+            progress = standing(len(needed), len(classes), goal, result.depth)
+        else:
+            progress = f"{counted(len(needed), 'prefix')} refuted at depth {result.depth}"
+        remark = evidence.confirming(progress).message
+        return Check("unfinished", f"{result.folder / RESULT}: the verdict is unknown: {remark}")
     if result.verdict == "refuted":
         how = " symmetrically" if result.symmetric else ""
-        return (
-            f"no given prefix on {channels} channels, of {len(needed)}, can be "
-            f"completed{how} to depth {result.depth}, so that it {needed[0].goal}{evidence.caveat}"
+        return evidence.confirming(
+            f"no given prefix on {goal.channels} channels, of {len(needed)}, can be "
+            f"completed{how} to depth {result.depth}, so that it {goal}"
         )
-    return (
-        f"no network {result.target} in {counted(result.depth, 'layer')}: "
-        f"the complete set of {counted(len(needed), 'class')} on {channels} channels is refuted"
-        f"{evidence.caveat}"
-    )
+    return evidence.confirming(impossibility(result.target, result.depth, needed))
 
 
 def _needed(result: Result) -> list[Problem]:
     """What the verdict rests on."""
-    if not result.prefixes:
-        raise ValueError("the verdict is unknown, so there is nothing to confirm")
     channels, *others = {prefix.channels for prefix in result.prefixes}
     if others or (channels < result.channels and result.verdict == "refuted"):
         raise ValueError(f"the prefixes are not all on {result.channels} channels")

@@ -3,11 +3,11 @@
 import hashlib
 import logging
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -19,21 +19,21 @@ from hybrid.storage.certificates import (
     HINTS,
     PROOF,
     Hinted,
-    Labelled,
     Refutation,
     Reuse,
 )
 from hybrid.storage.files import read_stored
 from hybrid.storage.names import CERTIFICATES
 from hybrid.storage.records import Record
+from hybrid.storage.shared_records import RECORDS, is_record_folder
 from networks.embedding import Embedding
 from networks.errors import InputError
 from networks.network import Network
 from networks.words import counted
-from sat.certificate import Certificate, dratify_checker
-from sat.hinted import HintedCertificate
 from sat.problem import Cube, Problem
-from sat.splitting import open_parts
+from sat.proofs.drat import Certificate, dratify_checker
+from sat.proofs.hinted import HintedCertificate
+from sat.proofs.parts import furthest, open_parts
 
 log = logging.getLogger(__name__)
 
@@ -46,18 +46,40 @@ class RejectedError(Exception):
 
 
 @dataclass(frozen=True)
+class Check:
+    """How far a result stands, and what was shown or what is wrong."""
+
+    status: Literal["checked", "claimed", "unfinished", "rejected"]
+    message: str
+
+    @property
+    def passed(self) -> bool:
+        """Whether nothing is wrong or missing."""
+        return self.status in ("checked", "claimed")
+
+    @classmethod
+    def of_all(cls, checks: Sequence["Check"]) -> "Check":
+        """The weakest status, with every message."""
+        order = "checked", "claimed", "unfinished", "rejected"
+        status = max((check.status for check in checks), key=order.index)
+        return cls(status, "; ".join(check.message for check in checks))
+
+
+@dataclass(frozen=True)
 class Evidence:
     """The problems that are refuted, and how many parts had no proof left to check."""
 
     refuted: set[Problem]
     unkept: int
 
-    @property
-    def caveat(self) -> str:
-        """What a reader must be told."""
-        return bool(self.unkept) * (
-            f"; the proofs of {counted(self.unkept, 'part')} were checked as they were made and "
-            "not kept, so only their tree was checked now (--repeat makes them again)"
+    def confirming(self, statement: str) -> Check:
+        """A statement that rests on it. Without its proofs, a record is only its writer's word."""
+        if not self.unkept:
+            return Check("checked", statement)
+        return Check(
+            "claimed",
+            f"the records claim that {statement}. Only their tree was checked now: the proofs of "
+            f"{counted(self.unkept, 'part')} were not kept, and --repeat makes them again",
         )
 
 
@@ -72,6 +94,10 @@ def blaming(path: Path) -> Iterator[None]:
 
 def claims(folder: Path) -> Iterator[tuple[Path, AnyClaim]]:
     """Each claim, with its file."""
+    if is_record_folder(folder):
+        for path in sorted(folder.glob(RECORDS)):
+            yield path, read_stored(path, Record, CERTIFICATE_FORMAT)
+        return
     if not (paths := sorted((folder / CERTIFICATES).glob(f"*/{CLAIM}"))):
         raise RejectedError("there are no certificates: run with certify: true")
     for path in paths:
@@ -81,51 +107,39 @@ def claims(folder: Path) -> Iterator[tuple[Path, AnyClaim]]:
 def read_evidence(folder: Path, checker: PublicChecker | None) -> Evidence:
     """Check every certificate, and add them up."""
     # Cubes add up only within one labelling.
-    trees: defaultdict[tuple[Problem, tuple[int, ...]], dict[Cube, tuple[Cube, ...]]]
-    trees, implied, unkept = defaultdict(dict), [], 0
+    trees: defaultdict[tuple[Problem, tuple[int, ...]], list[tuple[Cube, tuple[Cube, ...]]]]
+    trees, implied, unkept = defaultdict(list), [], 0
     for path, claim in claims(folder):
-        log.info("checking %s", path.parent)
+        log.info("checking %s", path)
         with blaming(path):
             if isinstance(claim, Reuse):
                 implied.append((_smaller_problem(claim), claim.problem))
                 continue
-            whole, tree = relabelled(claim), trees[claim.problem, claim.permutation]
+            whole, tree = claim.relabelled(), trees[claim.problem, claim.permutation]
             if isinstance(claim, Record):
-                tree.update(part.cubes() for part in claim.parts)
-                unkept += len(claim.parts)
+                tree += claim.tree.items()
+                unkept += len(claim.tree)
                 continue
             part = replace(whole, cube=claim.cube)
         if isinstance(claim, Hinted):
             _check_hints(path, claim, part, checker)
         else:
             _check_drat(path, claim, part, checker)
-        tree[claim.cube] = claim.rest if isinstance(claim, Hinted) else ()
-    direct = {problem for (problem, _), tree in trees.items() if not open_parts(tree)}
+        tree.append((claim.cube, claim.rest if isinstance(claim, Hinted) else ()))
+    direct = {problem for (problem, _), tree in trees.items() if not open_parts(furthest(tree))}
     return Evidence(direct | {larger for smaller, larger in implied if smaller in direct}, unkept)
-
-
-def relabelled(claim: Labelled) -> Problem:
-    """The problem that the formula must encode."""
-    permuted, _ = claim.problem.permuted(claim.permutation)
-    if permuted.prefix.layers != claim.permuted_prefix:
-        raise ValueError("the permuted prefix is not equivalent to its class")
-    if claim.symmetric and list(claim.permutation) != [
-        claim.channels - 1 - place for place in reversed(claim.permutation)
-    ]:
-        raise ValueError("the permutation does not keep the symmetry")
-    return permuted
 
 
 def _check_hints(path: Path, claim: Hinted, part: Problem, checker: PublicChecker | None) -> None:
     with blaming(path):
         steps = _read(path.with_name(HINTS), claim.proof_sha256)
-    certificate = HintedCertificate(part, claim.encoding, claim.inputs, claim.rest, steps)
-    if checker:
+    certificate = HintedCertificate(
+        part, claim.encoding, claim.inputs, claim.rest, steps, claim.broken, claim.ladder
+    )
+    if not (fault := certificate.fault(part)) and checker:
         with blaming(path):
             texts = certificate.exported(checker.wants_lrat)
         fault = (reason := checker(*texts)) and f"the proof fails: {reason}"
-    else:
-        fault = certificate.fault(part)
     if fault:
         raise RejectedError(f"{path.with_name(HINTS)}, for {CLAIM}: {fault}")
 
@@ -137,11 +151,11 @@ def _check_drat(
         raise InputError(f"{path.with_name(PROOF)} has no hints, so it needs a DRAT checker")
     with blaming(path):
         files = _read(path.with_name(FORMULA)), _read(path.with_name(PROOF), claim.proof_sha256)
-        certificate = Certificate(claim.encoding, claim.inputs, *files)
+        certificate = Certificate(claim.encoding, claim.inputs, *files, claim.broken)
         formula = certificate.rebuilt_formula(part)
     with blaming(path.with_name(PROOF)):
         proof = certificate.proof_text()
-    if reason := (checker or dratify_checker)(formula, proof):
+    if reason := dratify_checker(formula, proof) or (checker and checker(formula, proof)):
         raise RejectedError(f"{path.with_name(PROOF)}: the proof fails: {reason}")
 
 
@@ -155,10 +169,17 @@ def _read(path: Path, digest: str | None = None) -> bytes:
     return data
 
 
-def _smaller_problem(claim: Reuse) -> Problem:
-    smaller, prefix = Network(len(claim.places), claim.smaller_prefix), claim.problem.prefix
-    embedding = Embedding(claim.places, claim.ones, claim.inverted)
+def helper_in(large: Problem, smaller: Network, embedding: Embedding) -> Problem | None:
+    """The problem whose refutation settles the large one, if the embedding holds."""
     # A deeper helper would have been refuted with fewer free layers than this prefix has.
-    if smaller.depth > prefix.depth or not embedding.holds(smaller, prefix):
+    if smaller.depth > large.prefix.depth or not embedding.holds(smaller, large.prefix):
+        return None
+    return Problem(smaller, large.depth, goal=embedding.smaller_goal(large.goal))
+
+
+def _smaller_problem(claim: Reuse) -> Problem:
+    smaller = Network(len(claim.places), claim.smaller_prefix)
+    embedding = Embedding(claim.places, claim.ones, claim.inverted)
+    if not (helper := helper_in(claim.problem, smaller, embedding)):
         raise ValueError("the smaller prefix does not embed in this one")
-    return Problem(smaller, claim.depth, goal=embedding.smaller_goal(claim.problem.goal))
+    return helper

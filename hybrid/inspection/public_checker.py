@@ -9,6 +9,8 @@ from pathlib import Path
 from hybrid.storage.files import write_file
 from networks.errors import InputError
 
+_SUCCESS = 0, 20  # some checkers exit as a solver does for "unsatisfiable"
+
 
 class PublicChecker:
     """Takes a DIMACS text and a proof, which is LRAT if ``wants_lrat`` and otherwise DRAT."""
@@ -41,6 +43,10 @@ class PublicChecker:
             except OSError as error:
                 raise InputError(f"cannot run the checker {command[0]}: {error.strerror}") from None
         passed = rb"[sc] VERIFIED( UNSAT)?" if self.wants_lrat else rb"s VERIFIED"
-        if any(re.fullmatch(passed, line) for line in done.stdout.splitlines()):
-            return None
-        return f"{command[0]} did not print 's VERIFIED'"
+        if not any(re.fullmatch(passed, line) for line in done.stdout.splitlines()):
+            return f"{command[0]} did not print 's VERIFIED'"
+        if b"NOT VERIFIED" in done.stdout:
+            return f"{command[0]} printed 'NOT VERIFIED' too"
+        if done.returncode not in _SUCCESS:
+            return f"{command[0]} exited with status {done.returncode}"
+        return None

@@ -1,17 +1,21 @@
 """How far a run has come. Reads the store, also while the run writes to it."""
 
+import math
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import fmean, stdev
+from statistics import fmean, pstdev, stdev
 
 from hybrid.storage.folder import in_use
-from hybrid.storage.store import Store
+from hybrid.storage.store import Entry, Store
 from networks.formats.writing import one_line
 from networks.network import Network
 from networks.words import counted
-from sat.splitting import open_parts
+from sat.proofs.parts import open_parts
+
+_LEAST_SPREAD = 0.4  # of the logarithm of cost over weight, which a few refutations understate
+_LEAST_LEFT = 0.1  # of a refutation that has taken longer than expected
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,7 @@ class Status:
     hardest_cpu_seconds: float
     remaining_cpu_seconds: float | None
     divisions: tuple[Division, ...] = ()
+    remaining_range: tuple[float, float] | None = None
 
     def summary(self) -> str:
         """A few lines for people."""
@@ -69,14 +74,18 @@ class Status:
             lines.append(f"hardest: {self.hardest_cpu_seconds:.1f} s on {one_line(self.hardest)}")
         if self.open and not self.found:
             lines += [division.summary() for division in self.divisions]
-            remaining = self.remaining_cpu_seconds
-            estimate = f"about {remaining:,.0f} CPU s" if remaining else "no estimate yet"
+            estimate = "no estimate yet"
+            if self.remaining_range:
+                low, high = self.remaining_range
+                estimate = (
+                    f"about {self.remaining_cpu_seconds:,.0f} CPU s ({low:,.0f} to {high:,.0f})"
+                )
             lines.append(f"remaining: {estimate}")
         return "\n".join(lines)
 
 
 def run_status(folder: str | Path) -> Status:
-    """The estimate assumes that open classes cost the mean of those solved one by one."""
+    """What is done, and an estimate of what remains from the refutations that have ended."""
     with closing(Store(Path(folder))) as store:
         experiment = store.experiment()
         rows = store.query(
@@ -90,13 +99,14 @@ def run_status(folder: str | Path) -> Status:
         found = store.fact("network") is not None
         *_, most, channels, layers = max(rows, key=lambda row: row[3], default=(0.0, 1, "[]"))
         hardest = store.network(channels, layers) if most else None
-        divisions = tuple(_divisions(store))
+        spent = dict(store.query("SELECT prefix, total(cpu_seconds) FROM jobs GROUP BY prefix"))
+        entries = [*store.entries("helper"), *store.entries("class")]
+        divisions = tuple(_divisions(store, entries, spent))
+        low, remaining, high = _remaining(store, entries, spent) or (0, None, 0)
     classes = [(state, helper, cpu) for role, state, helper, cpu, *_ in rows if role == "class"]
     solved = [cpu for state, helper, cpu in classes if state == "refuted" and not helper]
-    helpers = [cpu for role, state, _, cpu, *_ in rows if role == "helper" and state != "open"]
     refuted = sum(state == "refuted" for state, *_ in classes)
     still_open = sum(state == "open" for state, *_ in classes)
-    each = sum(solved) / len(solved) if solved else sum(helpers) / refuted if refuted else None
     return Status(
         *((experiment.channels, experiment.depth) if experiment else (0, 0)),
         running=in_use(Path(folder)),
@@ -109,14 +119,35 @@ def run_status(folder: str | Path) -> Status:
         cpu_seconds=cpu_seconds,
         hardest=hardest,
         hardest_cpu_seconds=most,
-        remaining_cpu_seconds=each and each * still_open,
+        remaining_cpu_seconds=remaining,
         divisions=divisions,
+        remaining_range=None if remaining is None else (low, high),
     )
 
 
-def _divisions(store: Store) -> Iterator[Division]:
-    spent = dict(store.query("SELECT prefix, total(cpu_seconds) FROM jobs GROUP BY prefix"))
-    for entry in [*store.entries("helper"), *store.entries("class")]:
+def _remaining(
+    store: Store, entries: list[Entry], spent: dict[int, float]
+) -> tuple[float, float, float] | None:
+    """Low, likely and high CPU seconds. Finished refutations give the price of a planned weight."""
+    classes = [entry for entry in entries if entry.role == "class"]
+    weights = (classes and store.plan(classes[0])) or {entry.id: 1 for entry in classes}
+    planned = [(e, weights[e.id], spent.get(e.id, 0)) for e in entries if e.id in weights]
+    done = [(w, cpu) for e, w, cpu in planned if e.state == "refuted" and cpu and not e.refuted_by]
+    left = [(w, cpu) for e, w, cpu in planned if e.state == "open"]
+    if not done:
+        return None
+    price = sum(cpu for _, cpu in done) / sum(w for w, _ in done)
+    spread = max(_LEAST_SPREAD, pstdev([math.log(cpu / w) for w, cpu in done]))
+    factor = math.exp(2 * spread * math.sqrt(1 / len(done) + 1 / max(len(left), 1)))
+
+    def at(price: float) -> float:
+        return sum(max(price * w - cpu, price * w * _LEAST_LEFT) for w, cpu in left)
+
+    return at(price / factor), at(price), at(price * factor)
+
+
+def _divisions(store: Store, entries: list[Entry], spent: dict[int, float]) -> Iterator[Division]:
+    for entry in entries:
         if entry.state == "open" and entry.evolution:
             order = entry.evolution.elite[0].permutation
             paths = [path.cpu_seconds for path in store.paths(entry, order)]

@@ -14,7 +14,7 @@ import random
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import product
+from itertools import islice, product
 from statistics import median
 
 from evo.growth import Growth
@@ -160,7 +160,7 @@ async def complete_given(search: Search, line: Line, classes: list[Entry]) -> Ne
         racers = [refute(search, entry, partial(_between_rounds, 1), lanes) for entry in classes]
     else:
         racers = [search.restart(entry, _between_rounds, lanes=lanes) for entry in classes]
-    helpers = [_guess_from(search, line, classes)] if _looks_ahead(search, line) else []
+    helpers = [guess_from(search, line, classes)] if looks_ahead(search, line) else []
     return await first(racers, helpers)
 
 
@@ -177,7 +177,7 @@ async def search_prefixes(
         # The verdict is about classes, even if a guess ends the search.
         as_they_are = role == "class" or bases[0].depth >= min(line.prices())
         entries = search.store.register(line.problems(bases), role) if as_they_are else []
-        found = await round_.guess(bases) if role == "guess" or _looks_ahead(search, line) else None
+        found = await round_.guess(bases) if role == "guess" or looks_ahead(search, line) else None
         found = found or await round_.share(entries)
         if found or not round_.got_anywhere:
             return found
@@ -193,8 +193,11 @@ async def search_guesses(search: Search, line: Line, base: Prefix) -> Network | 
     return await first([search_prefixes(search, line, base, "guess")], helpers)
 
 
-async def _guess_from(search: Search, line: Line, classes: list[Entry]) -> Network | None:
-    for round_ in _rounds(search, line):
+async def guess_from(
+    search: Search, line: Line, classes: list[Entry], rounds: int | None = None
+) -> Network | None:
+    """Try guessed extensions of these prefixes, for so many rounds or until none is left."""
+    for round_ in islice(_rounds(search, line), rounds):
         found = await round_.guess([e.problem.prefix for e in classes if e.state == "open"])
         if found or not round_.got_anywhere:
             break
@@ -220,6 +223,7 @@ def _between_rounds(effort: float) -> Priority:
     return max(0, math.ceil(math.log(effort / 3, 2.5))), math.inf, effort
 
 
-def _looks_ahead(search: Search, line: Line) -> bool:
+def looks_ahead(search: Search, line: Line) -> bool:
+    """Whether guesses are worth their time."""
     is_large = line.goal.channels >= _WORTH_LOOKING_AHEAD
     return search.experiment.lookahead and is_large and not is_ruled_out(line.goal, line.depth)

@@ -13,7 +13,6 @@ from evo.signatures import signature
 from hybrid.execution.pool import Report
 from hybrid.experiment.functions import UserFunction
 from hybrid.experiment.prefix_kinds import Context, Prefix
-from networks.cover import Embedded, embedded_classes
 from networks.goals import Goal
 from networks.network import Network, untangle
 from networks.output_sets import (
@@ -23,10 +22,10 @@ from networks.output_sets import (
     outputs,
     without_redundant,
 )
-from sat.estimating import RandomPath, random_path
 from sat.loop import Outcome, complete_part
 from sat.problem import Problem
 from sat.settings import SATSettings
+from sat.solvers.estimating import RandomPath, random_path
 from sat.task import Task
 
 log = logging.getLogger(__name__)
@@ -92,33 +91,27 @@ def _unlike(
 
 
 @dataclass(frozen=True)
-class Embed:
-    """Find the smaller two-layer classes within each of these."""
-
-    classes: list[Network]
-    channels: int
-    sided: bool
-
-    def __call__(self, _: Report) -> Embedded:
-        return embedded_classes(self.classes, self.channels, self.sided)
-
-
-@dataclass(frozen=True)
 class Evolve:
-    """Run the GA on a prefix. A ``quick`` one gets a head start, and has little patience."""
+    """Run the GA on a prefix. It begins with the labelling ``start``.
+
+    A ``quick`` one gets a head start instead, and has little patience.
+    """
 
     problem: Problem
     settings: GASettings
     fitness: UserFunction | None
     seed: int
     quick: bool = False
+    start: tuple[int, ...] | None = None
 
     def __call__(self, report: Report) -> Evolution:
-        if not (self.quick and self.settings.generations):
-            return self._evolve(self.problem, self.settings, report)
-        start = head_start(self.problem.prefix, self.problem.goal, self.problem.symmetric)
-        impatient = self.settings.model_copy(update={"patience": _QUICK_PATIENCE})
-        evolution = self._evolve(self.problem.permuted(start)[0], impatient, report)
+        start, settings = self.start, self.settings
+        if self.quick and settings.generations:
+            start = head_start(self.problem.prefix, self.problem.goal, self.problem.symmetric)
+            settings = settings.model_copy(update={"patience": _QUICK_PATIENCE})
+        if start is None:
+            return self._evolve(self.problem, settings, report)
+        evolution = self._evolve(self.problem.permuted(start)[0], settings, report)
         elite = (
             replace(own, permutation=tuple(own.permutation[place] for place in start))
             for own in evolution.elite

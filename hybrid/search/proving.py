@@ -3,16 +3,19 @@
 import asyncio
 import logging
 import math
-from collections import Counter
+from collections import deque
+from dataclasses import replace
 from functools import partial
 
 from hybrid.execution.scheduler import Priority, first
-from hybrid.search.jobs import Embed
-from hybrid.search.refuting import has_record, refute, typical_cost
-from hybrid.search.steps import Search
+from hybrid.search.covering import Candidate, Cover, Survey, itself
+from hybrid.search.finding import Line, guess_from, looks_ahead
+from hybrid.search.refuting import refute
+from hybrid.search.steps import Search, conclude
 from hybrid.storage.certificates import save_reuse
+from hybrid.storage.shared_records import shared_records, write_question
 from hybrid.storage.store import Entry, Role
-from networks.best_known import best_depth, is_ruled_out, lower_bound
+from networks.best_known import best_depth, lower_bound
 from networks.embedding import Embedding
 from networks.goals import Goal
 from networks.network import MAX_CHANNELS, Network
@@ -24,12 +27,10 @@ log = logging.getLogger(__name__)
 
 _MAX_PINNED = 3
 _PINNED_TO_SELECT = 1  # where no bound is known, helpers on still fewer channels mostly complete
-# A helper on as few channels as can still be sorted in this depth costs about two direct
-# refutations, and may turn out completable. With more channels it costs about one.
-_WORTH_A_RISKY_HELPER = 3
-_WORTH_A_SAFE_HELPER = 2
+_RISKY_CHANNELS = 1  # below the fewest that the literature rules out
 _MOST_CHANNELS_TO_SELECT = 20  # beyond, there are too many classes to try without a known bound
-_HELPERS_TO_PROBE = 3
+_ROUNDS_OF_GUESSES = 2  # for a helper: those that can be completed mostly are, at once
+_BEGUN, _FINISHED = 0.25, 0.001  # what is left of a refutation's weight
 _FIRST_ROUND = 400_000  # conflicts for a proof, about what the first round of guesses may take
 _AFTER_BEST_GUESSES = 1.1
 
@@ -56,6 +57,8 @@ def register_classes(search: Search, goal: Goal, depth: int, role: Role = "class
     search.choose(f"the complete set of {classes} on {counted(goal.channels, 'channel')}")
     if role == "class":
         search.plan.complete = not symmetric and search.experiment.target.implies(goal)
+        if search.experiment.record and not symmetric:
+            write_question(search.experiment.record, goal, depth)
     return search.store.register(problems, role)
 
 
@@ -81,102 +84,137 @@ async def prove_upwards(search: Search, goal: Goal, depth: int) -> Network | Non
 
 
 class Proof:
-    """Works through classes on every worker, and through helpers that stand for several."""
+    """Works through a cheap cover of the classes on every worker, and plans again if one fails."""
 
     def __init__(self, search: Search, classes: list[Entry]) -> None:
         self._search, self._classes = search, classes
         self._goal, self._depth = classes[0].problem.goal, classes[0].problem.depth
-        self._waiting = dict.fromkeys(entry for entry in classes if entry.state == "open")
-        self._inside: dict[Entry, dict[Problem, Embedding]] = {entry: {} for entry in classes}
-        self._tried: dict[Problem, Entry] = {}
-        self._choosing = asyncio.Lock()
-        channels = self._goal.channels
-        self._smaller = channels - _PINNED_TO_SELECT
-        if self._goal.sorts:
-            fewest = min(_fewest_unsortable(self._depth), channels - 1)
-            self._smaller = max(channels - _MAX_PINNED, fewest)
-        if (
-            wanted := search.experiment.helper_channels
-        ) and 0 < channels - wanted <= _MAX_PINNED + 1:
-            self._smaller = wanted
-        is_safe = is_ruled_out(self._goal.narrowed(max(self._smaller, 1)), self._depth)
-        self._worth = _WORTH_A_SAFE_HELPER if is_safe else _WORTH_A_RISKY_HELPER
+        self._waiting = {number for number, entry in enumerate(classes) if entry.state == "open"}
+        self._entries = {
+            entry.problem: entry for entry in [*search.store.entries("helper"), *classes]
+        }
+        self._candidates: dict[Problem, Candidate] = {}
+        self._plan = deque[Candidate]()
+        self._planning = asyncio.Lock()
+        self._taken: set[Entry] = set()
 
     async def run(self) -> Network | None:
         """Settle every class. Returns a network as soon as one can be completed."""
         if found := next((entry.network for entry in self._classes if entry.network), None):
             return found
-        if self._search.experiment.reuse and self._depth >= 2 and len(self._waiting) >= self._worth:
-            await self._find_helpers()
+        surveyed = await self._search.run(self._survey(), "helpers") if self._waiting else None
+        own = (itself(entry.problem, number) for number, entry in enumerate(self._classes))
+        self._candidates = {candidate.problem: candidate for candidate in surveyed or own}
         return await first(self._lane() for _ in range(self._search.scheduler.slots))
 
-    async def _find_helpers(self) -> None:
-        prefixes = [entry.problem.prefix for entry in self._classes]
-        job = Embed(prefixes, self._smaller, sided=not self._goal.sorts)
-        embedded = await self._search.run(job, f"classes on {self._smaller} channels") or {}
-        problems: dict[object, Problem] = {}
-        for entry, inside in self._inside.items():
-            for key, embedding in embedded.get(entry.problem.prefix, {}).items():
-                if key not in problems:
-                    goal = embedding.smaller_goal(self._goal)
-                    problems[key] = Problem(key[0], self._depth, goal=goal)
-                inside.setdefault(problems[key], embedding)
+    def _survey(self) -> Survey:
+        experiment, channels = self._search.experiment, self._goal.channels
+        safe = min(_fewest_unsortable(self._depth), channels) if self._goal.sorts else channels
+        fewest = channels - _PINNED_TO_SELECT
+        if self._goal.sorts:
+            fewest = max(channels - _MAX_PINNED, safe - _RISKY_CHANNELS)
+        if (wanted := experiment.helper_channels) and 0 < channels - wanted <= _MAX_PINNED + 1:
+            fewest = wanted
+        problems = [entry.problem for entry in self._classes]
+        fewest = fewest if experiment.reuse else channels
+        return Survey(problems, fewest, safe, experiment.sat.break_symmetry)
 
     async def _lane(self) -> Network | None:
-        while self._waiting:
-            async with self._choosing:
-                small = await self._best_helper()
-            if small:
-                await self._through_helper(small)
-            elif not self._waiting:
-                break
-            else:
-                del self._waiting[entry := next(iter(self._waiting))]
-                if network := await refute(self._search, entry, partial(self._priority, entry)):
-                    return network
-            settled = sum(entry.state != "open" for entry in self._classes)
-            log.info("%d of %d classes settled", settled, len(self._classes))
+        while True:
+            async with self._planning:
+                if self._waiting and not self._plan:
+                    await self._make_plan()
+                if not self._waiting:
+                    return None
+                candidate = self._plan.popleft()
+            if network := await self._work_on(candidate):
+                return network
+
+    async def _make_plan(self) -> None:
+        """What settles most for its cost goes first, so that a helper that fails does so early."""
+        options = [
+            replace(own, weight=own.weight * left, inside=inside)
+            for own in self._candidates.values()
+            if (inside := {k: e for k, e in own.inside.items() if k in self._waiting})
+            and (left := self._share_left(own.problem))
+        ]
+        plan = [own for own in options if self._is_class(own.problem)]
+        if len(options) > len(plan):
+            job = Cover([list(own.inside) for own in options], [own.weight for own in options])
+            plan = [options[k] for k in await self._search.run(job, "cover") or ()] or plan
+            plan.sort(key=lambda own: own.weight / len(own.inside))
+        self._plan = deque(self._candidates[own.problem] for own in plan)
+        store, new = self._search.store, [o.problem for o in plan if o.problem not in self._entries]
+        self._entries.update(zip(new, store.register(new, "helper"), strict=True))
+        planned = {own.problem for own in plan}
+        weights = {
+            entry.id: self._candidates[problem].weight
+            for problem, entry in self._entries.items()
+            if problem in self._candidates
+            and (problem in planned or entry in self._taken or entry.state == "refuted")
+        }
+        store.remember_plan(self._classes[0], weights)
+        log.info(
+            "plan: %s for %s",
+            counted(len(plan), "refutation"),
+            counted(len(self._waiting), "class"),
+        )
+
+    def _share_left(self, problem: Problem) -> float | None:
+        """Of a refutation's cost, or None for one that is not to be tried again."""
+        entry, experiment = self._entries.get(problem), self._search.experiment
+        if entry and (entry.state == "found" or entry in self._taken):
+            return None
+        records = shared_records(experiment.record, problem, experiment.sat.encoding)
+        if (entry and entry.state == "refuted") or any(own.is_finished for own in records):
+            return _FINISHED
+        return _BEGUN if records or (entry and entry.parts) else 1
+
+    def _is_class(self, problem: Problem) -> bool:
+        return problem.goal.channels == self._goal.channels
+
+    async def _work_on(self, candidate: Candidate) -> Network | None:
+        search, entry = self._search, self._entries[candidate.problem]
+        if not (covered := sorted(self._waiting & candidate.inside.keys())):
+            return None
+        self._waiting -= {*covered}
+        if self._is_class(entry.problem):
+            self._taken.add(entry)
+            if network := await refute(search, entry, partial(self._priority, entry)):
+                return network
+        else:
+            await self._through_helper(entry, {k: candidate.inside[k] for k in covered})
+        settled = sum(own.state != "open" for own in self._classes)
+        log.info("%d of %d classes settled", settled, len(self._classes))
         return None
 
-    async def _best_helper(self) -> Problem | None:
-        """The one in most open classes, or with ``probes`` in most for its cost."""
-        search = self._search
-        inside = (small for entry in self._waiting for small in self._inside[entry])
-        votes = Counter(small for small in inside if small not in self._tried)
-        ranked = [small for small, count in votes.most_common() if count >= self._worth]
-        begun = (small for small in ranked if has_record(search, small))
-        if (chosen := next(begun, None)) or not search.experiment.probes or not ranked:
-            return chosen or next(iter(ranked), None)
-        yields = {}
-        for helper in search.store.register(ranked[:_HELPERS_TO_PROBE], "helper"):
-            priority = partial(self._priority, helper)
-            if evolution := await search.evolve(helper, priority()):
-                cost = await typical_cost(search, helper, evolution.elite[0], priority)
-                yields[helper.problem] = votes[helper.problem] / cost
-        return max(yields, key=yields.__getitem__, default=None)
-
-    async def _through_helper(self, small: Problem) -> None:
-        search, store = self._search, self._search.store
-        covered = [entry for entry in self._waiting if small in self._inside[entry]]
-        for entry in covered:
-            del self._waiting[entry]
-        (self._tried[small],) = (helper,) = store.register([small], "helper")
-        log.info(
-            "%s on %d channels stands for %d classes", helper.label, self._smaller, len(covered)
-        )
+    async def _through_helper(self, helper: Entry, covered: dict[int, Embedding]) -> None:
+        search, small = self._search, helper.problem
+        channels, classes = small.goal.channels, counted(len(covered), "class")
+        log.info("%s on %d channels stands for %s", helper.label, channels, classes)
+        line = Line(helper.label, small.goal, small.depth, symmetric=False)
+        is_new = self._share_left(small) == 1
+        self._taken.add(helper)
+        if is_new and looks_ahead(search, line):
+            helper.network = await guess_from(search, line, [helper], _ROUNDS_OF_GUESSES)
+            conclude(helper)
+            search.store.save([helper])
         await refute(search, helper, partial(self._priority, helper))
-        for entry in covered:
-            embedding = self._inside[entry][small]
+        for number, embedding in covered.items():
+            entry = self._classes[number]
             if helper.state == "refuted" and embedding.holds(small.prefix, entry.problem.prefix):
                 if search.experiment.certify:
-                    save_reuse(store.folder, entry.id, entry.problem, small.prefix, embedding)
+                    save_reuse(
+                        search.store.folder, entry.id, entry.problem, small.prefix, embedding
+                    )
                 entry.state, entry.refuted_by = "refuted", helper.id
             else:
-                self._waiting[entry] = None
+                self._waiting.add(number)
+                self._plan.clear()
             await asyncio.sleep(0)  # hundreds of checks must not hold up a time limit
-        store.save(covered)
+        search.store.save([self._classes[number] for number in covered])
 
     def _priority(self, entry: Entry) -> Priority:
         """After a round's best guesses. The next round comes once the proof is 5 times as long."""
-        spent = sum(e.conflicts for e in (*self._classes, *self._tried.values()))
+        spent = sum(e.conflicts for e in {*self._classes, *self._taken})
         return math.ceil(math.log(max(spent / _FIRST_ROUND, 1), 5)), _AFTER_BEST_GUESSES, entry.id

@@ -12,13 +12,14 @@ from hybrid.execution.pool import Activity
 from hybrid.execution.scheduler import Priority, cancel_all, first
 from hybrid.search.jobs import Probe, Solve
 from hybrid.search.steps import Search, conclude
-from hybrid.storage.files import DamagedError
-from hybrid.storage.records import read_record, shared_path
+from hybrid.storage.records import Record
+from hybrid.storage.shared_records import shared_records
 from hybrid.storage.store import Entry
 from networks.network import Network
+from networks.words import counted
 from sat.loop import Effort, Outcome
-from sat.problem import Cube, Problem
-from sat.splitting import open_parts, split
+from sat.problem import Cube
+from sat.proofs.parts import furthest, open_parts, split
 from sat.task import Task
 
 log = logging.getLogger(__name__)
@@ -34,24 +35,21 @@ async def refute(
 
     It is divided early if it has to keep several ``lanes`` busy.
     """
-    if not has_record(search, entry.problem):
+    experiment = search.experiment
+    records = shared_records(experiment.record, entry.problem, experiment.sat.encoding)
+    if not records:
         await search.glance(entry, priority())
     if entry.state == "open" and (evolution := await search.evolve(entry, priority())):
-        if not entry.parts and not _continue_record(search, entry):
-            candidates = evolution.elite[: _LABELLINGS_TO_PROBE if search.experiment.probes else 1]
-            costs = [await typical_cost(search, entry, c, priority) for c in candidates]
+        _continue_record(search, entry, records)
+        if not entry.parts:
+            candidates = evolution.elite[: _LABELLINGS_TO_PROBE if experiment.probes else 1]
+            costs = [await _typical_cost(search, entry, c, priority) for c in candidates]
             _prefer(search, entry, candidates[costs.index(min(costs))])
         await _Parts(search, entry, priority, lanes).run()
     return entry.network
 
 
-def has_record(search: Search, problem: Problem) -> bool:
-    """Whether the experiment's ``record`` has work on this prefix."""
-    folder = search.experiment.record
-    return bool(folder and shared_path(folder, problem).exists())
-
-
-async def typical_cost(
+async def _typical_cost(
     search: Search, entry: Entry, labelling: Labelling, priority: Callable[[], Priority]
 ) -> float:
     """The geometric mean over random paths, which unlike their mean is steady enough to rank by."""
@@ -75,23 +73,22 @@ def _prefer(search: Search, entry: Entry, labelling: Labelling) -> None:
     search.store.save([entry])
 
 
-def _continue_record(search: Search, entry: Entry) -> bool:
-    folder, evolution = search.experiment.record, entry.evolution
-    if not (
-        folder and evolution and (record := read_record(path := shared_path(folder, entry.problem)))
-    ):
-        return False
-    try:
-        if (record.problem, record.encoding) != (entry.problem, search.experiment.sat.encoding):
-            raise ValueError("it is about another problem or encoding")
-        entry.problem.permuted(record.permutation)
-    except ValueError as error:
-        raise DamagedError(path, error) from None
-    fitness = {labelling.permutation: labelling.fitness for labelling in evolution.elite}
-    _prefer(search, entry, Labelling(record.permutation, fitness.get(record.permutation, 0.0)))
+def _continue_record(search: Search, entry: Entry, records: list[Record]) -> None:
+    """Take up what other runs have done. One that is under way stays in its labelling."""
+    assert entry.evolution
+    order = entry.evolution.elite[0].permutation
+    usable = (r for r in records if r.is_finished or not entry.parts or r.permutation == order)
+    if not (record := next(usable, None)):
+        return
+    fitness = {labelling.permutation: labelling.fitness for labelling in entry.evolution.elite}
     search.keep_record(entry, record)
+    known = entry.parts if record.permutation == order else {}
+    tree = furthest([*record.tree.items(), *known.items()])
+    news = tree.items() - known.items()
+    new = [part for part in record.parts if part.cubes() in news]
     with search.store.transaction():
-        for part in record.parts:
+        _prefer(search, entry, Labelling(record.permutation, fitness.get(record.permutation, 0.0)))
+        for part in new:
             cube, rest = part.cubes()
             effort = Effort(0, 0, 0, ((0, part.conflicts),))
             outcome = Outcome("unknown" if rest else "refuted", effort, rest=rest)
@@ -100,8 +97,8 @@ def _continue_record(search: Search, entry: Entry) -> bool:
             search.store.record("adopt", activity, entry, cube, outcome)
         conclude(entry)
         search.store.save([entry])
-    log.info("%s: going on from the %d parts in %s", entry.label, len(record.parts), path)
-    return True
+    if new:
+        log.info("%s: going on from %s on record", entry.label, counted(len(new), "part"))
 
 
 class _Parts:

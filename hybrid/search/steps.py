@@ -9,6 +9,7 @@ from typing import TypeVar
 from evo.algorithm import Evolution, Labelling
 from hybrid.execution.pool import Activity, Job
 from hybrid.execution.scheduler import Priority, Scheduler, first
+from hybrid.experiment.prefix_kinds import TwoLayer
 from hybrid.experiment.schema import Experiment
 from hybrid.search.jobs import Evolve, Solve
 from hybrid.search.verdict import Plan
@@ -18,19 +19,19 @@ from hybrid.storage.records import (
     Record,
     own_path,
     read_record,
-    shared_path,
     write_record,
 )
+from hybrid.storage.shared_records import share_record
 from hybrid.storage.store import Entry, Store
 from networks.errors import InputWarning
 from networks.network import Network
 from networks.words import counted
 from sat import native
-from sat.hinted import HintedCertificate
 from sat.loop import Outcome
 from sat.problem import Cube, cube_name
+from sat.proofs.hinted import HintedCertificate
+from sat.proofs.parts import open_parts
 from sat.settings import NOT_BUILT
-from sat.splitting import open_parts
 from sat.task import Task
 
 log = logging.getLogger(__name__)
@@ -77,7 +78,10 @@ class Search:
         if entry.evolution is None:
             ga, seed = self.experiment.ga, self.experiment.seed
             fitness = self.functions.get(ga.fitness)
-            job = Evolve(entry.problem, ga, fitness, seed, quick=entry.role == "guess")
+            prefix, start = self.experiment.prefix, None
+            if isinstance(prefix, TwoLayer) and self.experiment.takes_all_classes:
+                start = prefix.labelling(entry.problem.prefix.channels)
+            job = Evolve(entry.problem, ga, fitness, seed, entry.role == "guess", start)
             limit = self.experiment.job_time_limit
             await self.scheduler.run(job, entry.label, save, priority, limit)
         return entry.evolution
@@ -163,19 +167,19 @@ class Search:
         return await self.scheduler.run(job, label, save, priority, self.experiment.job_time_limit)
 
     def keep_record(self, entry: Entry, record: Record) -> None:
-        """Write a prefix's record into the run folder, and into the experiment's ``record``."""
-        write_record(own_path(self.store.folder, entry.id), record)
+        """Add to a prefix's record in the run folder, and in the experiment's ``record``."""
+        path = own_path(self.store.folder, entry.id)
+        own = read_record(path)
+        write_record(path, record := own.merged(record) if own and own.is_like(record) else record)
         if self.experiment.record:
-            write_record(shared_path(self.experiment.record, entry.problem), record)
+            share_record(self.experiment.record, record)
 
     def _certify(self, entry: Entry, job: Solve, outcome: Outcome, seconds: float) -> None:
         certificate, folder = outcome.certificate, self.store.folder
         if isinstance(certificate, HintedCertificate) and certificate.steps is None:
-            record = read_record(own_path(folder, entry.id))
-            if not record or record.permutation != job.permutation:
-                record = Record(**labelled(entry.problem, job.permutation, certificate.encoding))
             part = PassedPart.of(job.problem.cube, outcome.rest, outcome.effort.conflicts, seconds)
-            self.keep_record(entry, record.model_copy(update={"parts": (*record.parts, part)}))
+            keys = labelled(entry.problem, job.permutation, certificate)
+            self.keep_record(entry, Record(**keys, parts=(part,)))
         elif certificate:
             save_refutation(folder, entry.id, job.problem, job.permutation, certificate)
 

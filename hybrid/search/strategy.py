@@ -5,7 +5,6 @@ from dataclasses import replace
 from hybrid.execution.scheduler import first
 from hybrid.experiment.prefix_kinds import (
     Context,
-    TwoLayer,
     growths,
 )
 from hybrid.search.bases import NOTHING, is_median, starting_points, with_spares
@@ -51,7 +50,7 @@ async def _on_searched_channels(search: Search) -> Network | None:
     if growths(prefix) and prefix:
         search.choose("the experiment's grown prefixes, in widening rounds")
         return await search_prefixes(search, line, prefix, "class")
-    if (isinstance(prefix, TwoLayer) and not goal.runs) or (prefix is None and not line.symmetric):
+    if search.experiment.takes_all_classes or (prefix is None and not line.symmetric):
         return await _all_classes(search, line)
     search.choose("the experiment's prefix" if prefix else "a symmetric search with no prefix")
     classes = await given_classes(search)

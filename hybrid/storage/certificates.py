@@ -14,17 +14,19 @@ from networks.formats.writing import compact_json
 from networks.goals import Goal
 from networks.network import Layers, Network
 from networks.settings import Channels, Depth, Settings
-from sat.certificate import Certificate
-from sat.encoding import EncodingName
-from sat.hinted import HintedCertificate
+from sat.encodings.published import EncodingName
+from sat.encodings.symmetry import Symmetries
 from sat.problem import Cube, Problem, cube_name
+from sat.proofs.drat import Certificate
+from sat.proofs.hinted import HintedCertificate
 
-CERTIFICATE_FORMAT = 2
+CERTIFICATE_FORMAT = 3
 CLAIM, FORMULA, PROOF = "claim.json", "formula.cnf.gz", "proof.drat.gz"
 
 HINTS = "proof.hints.gz"
 
 _Cube = Annotated[Cube, Field(max_length=400)]
+_MOST_SYMMETRIES = 1000
 
 
 class Claim(Settings):
@@ -45,12 +47,36 @@ class Claim(Settings):
         return Problem(Network(self.channels, self.prefix), self.depth, self.symmetric, goal=goal)
 
 
+class Symmetry(Settings):
+    """Complement the outputs if ``inverted``, and move channel ``c`` to ``places[c]``."""
+
+    places: tuple[int, ...]
+    inverted: bool
+
+
 class Labelled(Claim):
-    """A claim about the prefix as the GA relabelled it."""
+    """A claim about the prefix as the GA relabelled it, and about the least completions."""
 
     permutation: tuple[int, ...]
     permuted_prefix: Layers
     encoding: EncodingName
+    symmetries: tuple[Symmetry, ...] = Field(default=(), max_length=_MOST_SYMMETRIES)
+
+    @property
+    def broken(self) -> Symmetries:
+        """The symmetries that the formula breaks."""
+        return tuple(Embedding(own.places, inverted=own.inverted) for own in self.symmetries)
+
+    def relabelled(self) -> Problem:
+        """The problem that the formula must encode. ValueError if it is not the one claimed."""
+        permuted, _ = self.problem.permuted(self.permutation)
+        if permuted.prefix.layers != self.permuted_prefix:
+            raise ValueError("the permuted prefix is not equivalent to its class")
+        if self.symmetric and list(self.permutation) != [
+            self.channels - 1 - place for place in reversed(self.permutation)
+        ]:
+            raise ValueError("the permutation does not keep the symmetry")
+        return permuted
 
 
 class Refutation(Labelled):
@@ -68,6 +94,7 @@ class Hinted(Labelled):
     kind: Literal["hinted"] = "hinted"
     cube: _Cube
     rest: tuple[_Cube, ...]
+    ladder: bool = False
     inputs: tuple[int, ...]
     proof_sha256: str
 
@@ -91,12 +118,12 @@ def save_refutation(
     certificate: Certificate | HintedCertificate,
 ) -> None:
     """Write the evidence first and the claim last, so that no claim lacks its evidence."""
-    keys = labelled(problem, permutation, certificate.encoding)
+    keys = labelled(problem, permutation, certificate)
     keys |= {"cube": problem.cube, "inputs": certificate.inputs}
     place = folder / CERTIFICATES / f"{number:04}-{cube_name(problem.cube)}".rstrip("-")
     if isinstance(certificate, HintedCertificate):
         write_file(place / HINTS, proof := certificate.steps or b"")
-        keys["rest"] = certificate.rest
+        keys |= {"rest": certificate.rest, "ladder": certificate.ladder}
     else:
         write_file(place / FORMULA, certificate.formula)
         write_file(place / PROOF, proof := certificate.proof)
@@ -107,14 +134,17 @@ def save_refutation(
 
 
 def labelled(
-    problem: Problem, permutation: tuple[int, ...], encoding: EncodingName
+    problem: Problem, permutation: tuple[int, ...], certificate: Certificate | HintedCertificate
 ) -> dict[str, Any]:
     """The keys of a `Labelled`."""
     permuted = problem.prefix.permuted(permutation)[0].layers
     return _claimed(problem) | {
         "permutation": permutation,
         "permuted_prefix": permuted,
-        "encoding": encoding,
+        "encoding": certificate.encoding,
+        "symmetries": tuple(
+            Symmetry(places=own.places, inverted=own.inverted) for own in certificate.symmetries
+        ),
     }
 
 

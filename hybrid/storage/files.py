@@ -1,10 +1,13 @@
 """Stored files: written so that a crash never leaves half of one, and read through a schema."""
 
+import fcntl
 import json
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from secrets import token_hex
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -23,7 +26,7 @@ class DamagedError(InputError):
 
 def write_file(path: Path, content: str | bytes) -> None:
     """Replace a file all at once."""
-    partial = path.with_name(f".{path.name}.partial")
+    partial = path.with_name(f".{token_hex(8)}.partial")  # others may be writing it too
     try:
         make_folder(path.parent)
         with partial.open("wb") as file:
@@ -36,6 +39,22 @@ def write_file(path: Path, content: str | bytes) -> None:
         with suppress(OSError):
             partial.unlink()
         raise StorageError(f"cannot write {path}: {error.strerror}") from None
+
+
+@contextmanager
+def exclusively(lock: Path) -> Iterator[None]:
+    """Wait until no other process holds this lock file, and hold it."""
+    try:
+        make_folder(lock.parent)
+        file = lock.open("a")
+    except OSError as error:
+        raise StorageError(f"cannot write {lock}: {error.strerror}") from None
+    with file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        try:
+            yield
+        finally:
+            fcntl.flock(file, fcntl.LOCK_UN)  # a forked worker may share it
 
 
 def make_folder(folder: Path) -> None:

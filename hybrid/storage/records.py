@@ -4,8 +4,8 @@ A cube is written as its decisions: ``2:3-7`` for a comparator in free layer 2, 
 partner of channel 3 up to 7, and ``!`` before either for its absence.
 """
 
-import hashlib
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -16,7 +16,9 @@ from hybrid.storage.files import read_stored, write_file
 from hybrid.storage.names import CERTIFICATES
 from networks.formats.writing import compact_json
 from networks.settings import Settings
+from sat.encodings.symmetry import require_symmetries
 from sat.problem import Cube, Decision, Problem
+from sat.proofs.parts import Parts, furthest, open_parts
 
 _DECISION = r"(!?)([0-9]{1,2}):([0-9]{1,2})([-~])([0-9]{1,2})"
 _CubeText = Annotated[str, Field(pattern=f"^({_DECISION}( |$))*$", max_length=4000)]
@@ -48,19 +50,43 @@ class Record(Labelled):
     kind: Literal["record"] = "record"
     parts: tuple[PassedPart, ...] = ()
 
+    @property
+    def tree(self) -> Parts:
+        """What was left of each cube."""
+        return furthest(part.cubes() for part in self.parts)
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether nothing is left open."""
+        return not open_parts(self.tree)
+
+    def relabelled(self) -> Problem:
+        """Also checks that every cube is one of that problem's."""
+        whole = super().relabelled()
+        require_symmetries(whole, whole.outputs(), self.broken)
+        for cube, rest in (part.cubes() for part in self.parts):
+            replace(whole, cube=cube).require_parts(rest)
+        return whole
+
+    def is_like(self, other: "Record") -> bool:
+        """Whether their parts add up."""
+        own, others = ((r.problem, r.permutation, r.encoding) for r in (self, other))
+        return own == others
+
+    def merged(self, other: "Record") -> "Record":
+        """With the parts of one that is like it."""
+        parts = {(part.cube, part.rest): part for part in (*self.parts, *other.parts)}
+        update = {
+            "format": CERTIFICATE_FORMAT,
+            "symmetries": tuple(dict.fromkeys((*self.symmetries, *other.symmetries))),
+            "parts": tuple(parts.values()),
+        }
+        return self.model_copy(update=update)
+
 
 def own_path(folder: Path, number: int) -> Path:
     """Where a run keeps the record of one prefix."""
     return folder / CERTIFICATES / f"{number:04}-record" / CLAIM
-
-
-def shared_path(folder: Path, problem: Problem) -> Path:
-    """Where an experiment's ``record`` folder keeps it, under a name that every run gives it."""
-    goal = problem.goal
-    question = problem.prefix.layers, problem.depth, problem.symmetric, goal.cuts, goal.runs
-    return (
-        folder / f"{goal.channels}-{hashlib.sha256(repr(question).encode()).hexdigest()[:12]}.json"
-    )
 
 
 def read_record(path: Path) -> Record | None:

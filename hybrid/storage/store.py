@@ -19,9 +19,9 @@ from networks.errors import InputError, StorageError
 from networks.goals import Goal
 from networks.network import Layers, Network
 from networks.settings import Channels, Depth
-from sat.estimating import RandomPath
 from sat.loop import Effort, Outcome
 from sat.problem import Cube, Problem
+from sat.solvers.estimating import RandomPath
 
 # A class is a prefix that the experiment asks about. A helper is refuted on behalf of classes,
 # and a guess is tried only for its completion.
@@ -151,6 +151,14 @@ class Store:
         """Store one more."""
         paths = [*self.paths(entry, permutation), path]
         self.remember(f"paths of {entry.id} as {permutation}", list(map(asdict, paths)))
+
+    def plan(self, first_class: Entry) -> dict[int, float]:
+        """The likely cost of each refutation that a proof has made or means to, by entry."""
+        return self.fact(f"plan from {first_class.id}", dict[int, float]) or {}
+
+    def remember_plan(self, first_class: Entry, weights: dict[int, float]) -> None:
+        """Store it."""
+        self.remember(f"plan from {first_class.id}", weights)
 
     def totals(self) -> tuple[float, float, float]:
         """The CPU seconds, peak megabytes and conflicts of all jobs."""

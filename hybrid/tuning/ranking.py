@@ -12,7 +12,8 @@ from typing import Any
 
 from hybrid.storage.files import write_file
 
-_FIGURES = ("fitness", "window_sum", "cpu_seconds", "conflicts")
+_FIGURES = ("fitness", "window_sum", "cpu_seconds", "conflicts", "iterations")
+_ONLY_IN_CSV = ("slowest_cpu_seconds", "variables", "clauses", "literals")
 _MOST_PLOTTED = 40
 
 
@@ -27,6 +28,11 @@ class Measurement:
     window_sum: float | None = None
     cpu_seconds: float | None = None
     conflicts: int | None = None
+    iterations: int | None = None
+    slowest_cpu_seconds: float | None = None
+    variables: int | None = None
+    clauses: int | None = None
+    literals: int | None = None
 
 
 @dataclass(frozen=True)
@@ -62,7 +68,7 @@ class Ranking:
 
     def table(self) -> str:
         """Medians, with the range over the seeds."""
-        figures = _FIGURES if self.stage == "sat" else _FIGURES[:-1]
+        figures = _FIGURES if self.stage == "sat" else _FIGURES[:3]
         lines = [["rank", "setting", "done", *figures]]
         for rank, (name, rows) in enumerate(self.ranked(), 1):
             done = f"{sum(row.outcome != 'unknown' for row in rows)}/{len(rows)}"
@@ -74,15 +80,15 @@ class Ranking:
         """Write sweep.csv, with a row for each run, and sweep.png."""
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        keys = map(_inert, self.measurements[0].setting)
-        writer.writerow(["rank", *keys, "seed", "outcome", *_FIGURES])
+        keys = dict.fromkeys(key for row in self.measurements for key in row.setting)
+        columns = *_FIGURES, *_ONLY_IN_CSV
+        writer.writerow(["rank", *map(_inert, keys), "seed", "outcome", *columns])
         for rank, (_, rows) in enumerate(self.ranked(), 1):
             for row in rows:
-                values, figures = (
-                    map(_inert, row.setting.values()),
-                    (vars(row)[f] for f in _FIGURES),
+                values = (_inert(row.setting.get(key, "")) for key in keys)
+                writer.writerow(
+                    [rank, *values, row.seed, row.outcome, *map(vars(row).get, columns)]
                 )
-                writer.writerow([rank, *values, row.seed, row.outcome, *figures])
         write_file(self.folder / "sweep.csv", text.getvalue())
         write_file(self.folder / "sweep.png", self._plot())
 

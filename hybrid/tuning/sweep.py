@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import product
 from math import prod
 from pathlib import Path
+from statistics import fmean
 from typing import Any, Literal
 
 from pydantic import Field
@@ -39,11 +40,15 @@ _SHARED_KEYS = ("seed", *OPERATIONAL - {"job_time_limit", "split"})
 
 
 class SweepSettings(Settings):
-    """The `sweep` section. ``grid`` maps dotted keys to the values to try."""
+    """The `sweep` section. ``grid`` maps dotted keys to the values to try.
+
+    Each of ``cases`` sets keys that vary together, and is tried with the whole grid.
+    """
 
     grid: dict[str, list[Any]] = Field(default_factory=dict)
     seeds: list[Integer] = Field(default=[1, 2, 3], min_length=1)
     stage: Literal["ga", "sat"] = "sat"
+    cases: list[dict[str, Any]] = Field(default=[{}], min_length=1)
 
 
 class _SweepFile(Settings):
@@ -98,16 +103,19 @@ def run_sweep(
 def _cells(document: dict[str, Any], settings: SweepSettings, home: Path) -> list[_Cell]:
     """Every experiment of the sweep, all checked before any runs."""
     grid = settings.grid
-    for key, values in grid.items():
+    for key in [*grid, *(key for case in settings.cases for key in case)]:
         if key.partition(".")[0] in _SHARED_KEYS:
-            raise InputError(f"sweep.grid: {key} cannot vary (seeds go in sweep.seeds)")
-        if not values:
+            raise InputError(f"sweep: {key} cannot vary (seeds go in sweep.seeds)")
+        if key in grid and not grid[key]:
             raise InputError(f"sweep.grid: {key} has no values")
-    if (count := prod(map(len, grid.values())) * len(settings.seeds)) > MAX_CELLS:
+        if key in grid and any(key in case for case in settings.cases):
+            raise InputError(f"sweep: {key} is both in the grid and in a case")
+    axes: tuple[list[Any], ...] = settings.seeds, settings.cases, *grid.values()
+    if (count := prod(map(len, axes))) > MAX_CELLS:
         raise InputError(f"the sweep has {count:,} runs, over the limit of {MAX_CELLS:,}")
     cells: dict[str, _Cell] = {}
-    for seed, values in product(settings.seeds, product(*grid.values())):
-        setting = dict(zip(grid, values, strict=True))
+    for seed, case, values in product(settings.seeds, settings.cases, product(*grid.values())):
+        setting = dict(zip(grid, values, strict=True)) | case
         experiment = validated(Experiment, overridden(document, {**setting, "seed": seed}, home))
         if settings.stage == "ga" and experiment.prefix is None:
             raise InputError("a sweep that stops after the GA needs a prefix")
@@ -127,14 +135,28 @@ async def _measure(cell: _Cell, stage: str, scheduler: Scheduler, parent: Path) 
     if stage == "sat":
         result = await run_on(scheduler, experiment, folder)
         with closing(Store(folder)) as store:
-            figures = *_fitness(store), result.cpu_seconds, result.conflicts
-        return Measurement(cell.setting, experiment.seed, result.verdict, *figures)
+            figures, more = (*_fitness(store), result.cpu_seconds, result.conflicts), _effort(store)
+        return Measurement(cell.setting, experiment.seed, result.verdict, *figures, **more)
     with claim(folder, experiment) as store:
         search = Search(experiment, scheduler, store, Plan())
         evolved = [await search.evolve(entry) for entry in await given_classes(search)]
         ((cpu_seconds,),) = store.query("SELECT total(cpu_seconds) FROM jobs WHERE kind = 'evolve'")
         state = "evolved" if evolved and all(evolved) else "unknown"
         return Measurement(cell.setting, experiment.seed, state, *_fitness(store), cpu_seconds)
+
+
+def _effort(store: Store) -> dict[str, Any]:
+    """Calls of the solver in all, its slowest prefix, and the mean size of a formula."""
+    efforts = [effort for entry in store.entries("class") for effort in store.efforts(entry)]
+    if not efforts:
+        return {}
+    spent = store.query("SELECT total(cpu_seconds) FROM jobs WHERE prefix GROUP BY prefix")
+    sizes = "variables", "clauses", "literals"
+    return {
+        "iterations": sum(len(effort.growth) for effort in efforts),
+        "slowest_cpu_seconds": round(max(spent)[0], 3),
+        **{size: round(fmean(getattr(effort, size) for effort in efforts)) for size in sizes},
+    }
 
 
 def _fitness(store: Store) -> tuple[float | None, float | None]:

@@ -9,7 +9,7 @@
 inline int32_t Solver::branchVariable() {
     int32_t best = 0;
     float bestScore = 0;
-    for (int32_t variable = 1; variable <= int32_t(variables_); variable++) {
+    for (int32_t variable = 1; variable <= int32_t(choices_); variable++) {
         const Lit lit = positive(variable);
         const float score = (scores_[lit] + 1e-3F) * (scores_[negated(lit)] + 1e-3F);
         if (score > bestScore && !truth_.has(lit) && !isFalse(lit)) {

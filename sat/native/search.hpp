@@ -34,7 +34,7 @@ inline Answer Solver::solve(uint64_t conflictLimit) {
     return kUnsatisfiable;
 }
 
-// False if every shared variable is assigned. All values then follow from the inputs.
+// False if every choice is made. All values then follow from the inputs.
 inline bool Solver::decide() {
     while (!heap_.empty()) {
         const Lit lit = positive(heap_.top());

@@ -5,7 +5,8 @@
 
 inline Solver::Solver(const Options& options, const int32_t* clauses, size_t length)
     : channels_(options.channels), depth_(options.depth), variables_(options.variables),
-      sharedRows_(2 * (variables_ / kLanes + 1)), all_(~0ULL >> (64 - channels_)) {
+      choices_(options.choices), sharedRows_(2 * (variables_ / kLanes + 1)),
+      all_(~0ULL >> (64 - channels_)) {
     const size_t pairs = at(depth_, 0, 0);
     for (size_t k = 0; k < pairs; k++) {
         comparators_.push_back(sharedLit(options.comparators[k]));
@@ -19,7 +20,7 @@ inline Solver::Solver(const Options& options, const int32_t* clauses, size_t len
 
     heap_.resize(variables_ + 1);
     uint64_t random = options.seed;
-    for (uint32_t variable = 1; variable <= variables_; variable++) {
+    for (uint32_t variable = 1; variable <= choices_; variable++) {
         random = random * 6364136223846793005ULL + 1442695040888963407ULL;
         heap_.bump(variable, float(random >> 40) * 1e-10F);
         heap_.insert(variable);

@@ -24,12 +24,12 @@ int64_t widest_registers() {
     return 128;
 }
 
-Solver* create(int64_t seed, int64_t channels, int64_t depth, int64_t variables,
+Solver* create(int64_t seed, int64_t channels, int64_t depth, int64_t variables, int64_t choices,
                const int32_t* comparators, const int32_t* chains, const int32_t* numbers,
                const int32_t* clauses, int64_t length) {
     const Options options = {
-        uint64_t(seed), int32_t(channels), int32_t(depth), int32_t(variables), comparators, chains,
-        numbers};
+        uint64_t(seed),   int32_t(channels), int32_t(depth), int32_t(variables),
+        int32_t(choices), comparators,       chains,         numbers};
     return new Solver(options, clauses, length);
 }
 

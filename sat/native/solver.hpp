@@ -1,4 +1,4 @@
-// A CDCL solver for one small circuit that is copied for each input (see sat/circuit.py).
+// A CDCL solver for one small circuit that is copied for each input (see sat/encodings/circuit.py).
 //
 // *Shared* variables are comparators and their chains, and have ordinary clauses. A *node* is a
 // channel between two layers, and has a variable for each input. Nodes are held for a *block* of
@@ -14,7 +14,7 @@
 #include "heap.hpp"
 #include "lanes.hpp"
 
-// The circuit's clauses for a layer and two channels, in the order of sat/circuit.py.
+// The circuit's clauses for a layer and two channels, in the order of sat/encodings/circuit.py.
 enum Rule : uint8_t {
     kMinAtMost,
     kMaxAtLeast,
@@ -73,6 +73,7 @@ struct Hook {
 struct Options {
     uint64_t seed;
     int32_t channels, depth, variables;
+    int32_t choices;             // the first variables, which may be decided or branched on
     const int32_t* comparators;  // [layer][i][j], in both orders
     const int32_t* chains;       // [layer][channel][end]
     const int32_t* numbers;      // [layer][i][j][rule] in the circuit, or null for no proof
@@ -197,7 +198,7 @@ class Solver {
     }
 
     // The circuit.
-    unsigned channels_, depth_, variables_, sharedRows_, inputs_ = 0;
+    unsigned channels_, depth_, variables_, choices_, sharedRows_, inputs_ = 0;
     uint64_t all_;  // channels
     std::vector<Lit> comparators_, chains_;
     std::vector<int32_t> numbers_;

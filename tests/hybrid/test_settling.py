@@ -1,5 +1,7 @@
 import csv
 import json
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -50,6 +52,16 @@ def test_changed_bounds_are_rejected(change, tmp_path):
     path = tmp_path / "settled.json"
     path.write_text(json.dumps(json.loads(path.read_text()) | change))
     assert not check_run(tmp_path).passed
+
+
+def test_bounds_that_cross_are_rejected(tmp_path):
+    settle(4, tmp_path, certify=True, workers=1)
+    shutil.rmtree(tmp_path / "depth-3")
+    shutil.copytree(Path(__file__).parents[1] / "inputs" / "false-records", tmp_path / "depth-3")
+    run(tmp_path / "depth-4", channels=4, depth=4)
+    path = tmp_path / "settled.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"lower": 4, "found_in": 4}))
+    assert "lower bound 4 is above the upper" in check_run(tmp_path).message
 
 
 @pytest.mark.parametrize(

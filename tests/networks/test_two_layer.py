@@ -53,6 +53,7 @@ def test_every_proposed_embedding_holds(large, small):
 @pytest.mark.parametrize(("channels", "layers"), [(4, 1), (5, 1), (5, 2), (6, 2), (6, 3)])
 def test_a_completable_class_has_only_completable_ones_inside(channels, layers):
     for large, inside in embedded_classes(two_layer_prefixes(channels), channels - 1).items():
+        assert {s.channels for s, _ in inside} == {channels - 1}
         refuted = [s for s, _ in inside if not completable(all_outputs(s), channels - 1, layers)]
         assert not (refuted and completable(all_outputs(large), channels, layers))
 

@@ -57,7 +57,8 @@ def compare(seed):
             replace(least, depth=d) for d in (least.depth - 1, least.depth) if d >= prefix.depth
         ]
     for problem in near:
-        expected = complete(problem, SATSettings(solver="minisat22")).status == "found"
+        plain = SATSettings(solver="minisat22", break_symmetry=False)
+        expected = complete(problem, plain).status == "found"
         for name in native.instruction_sets():
             os.environ["SORTNET_ISA"] = name
             try:

@@ -10,11 +10,11 @@ from pysat.solvers import Solver
 
 from networks import InputError, green_filter, two_layer_prefixes
 from sat import Problem, SATSettings, complete, native
-from sat.certificate import dratify_checker
-from sat.circuit import flat
-from sat.estimating import random_path
+from sat.encodings.circuit import flat
 from sat.loop import complete_part
-from sat.splitting import open_parts
+from sat.proofs.drat import dratify_checker
+from sat.proofs.parts import open_parts
+from sat.solvers.estimating import random_path
 from sat.task import Task
 from tests.sat.differential import compare
 
@@ -123,7 +123,7 @@ def test_a_proof_that_is_cut_or_garbled(certificate):
 
 
 def test_a_proof_over_the_limit_is_not_exported(certificate, monkeypatch):
-    monkeypatch.setattr("sat.certificate.MAX_PROOF_BYTES", 100)
+    monkeypatch.setattr("sat.proofs.drat.MAX_PROOF_BYTES", 100)
     with pytest.raises(ValueError, match="the proof is over the limit"):
         certificate.exported()
 

@@ -19,12 +19,12 @@ from networks import (
 )
 from networks.vectors import window_sizes
 from sat import Problem, SATSettings, complete, to_dimacs
-from sat import solver as solver_module
+from sat.encodings.tuned import TunedEncoding
 from sat.inputs import ranked_inputs
 from sat.loop import complete_part
-from sat.splitting import open_parts, split
+from sat.proofs.parts import open_parts, split
+from sat.solvers import python_sat
 from sat.task import Task
-from sat.tuned import TunedEncoding
 from tests.oracles import (
     all_outputs,
     completable,
@@ -39,9 +39,8 @@ ENCODINGS = ["bz", "paper", "tuned"]
 
 
 def answer(problem, encoding="tuned", **settings):
-    outcome = complete_part(
-        problem, SATSettings(encoding=encoding, **{"solver": "minisat22", **settings}), Task()
-    )
+    settings = {"solver": "minisat22", "break_symmetry": encoding != "bz", **settings}
+    outcome = complete_part(problem, SATSettings(encoding=encoding, **settings), Task())
     if network := outcome.network:
         assert meets(network, problem.goal)
         assert network.head(problem.prefix.depth) == problem.prefix
@@ -103,7 +102,7 @@ def test_tuned_admits_every_suffix_with_no_redundant_comparator(seed):
     )
     for cut in range(2, network.depth):
         cube = tuple((k, *p, True) for k, layer in enumerate(network.layers[cut:]) for p in layer)
-        assert answer(Problem(network.head(cut), network.depth, cube=cube))
+        assert answer(Problem(network.head(cut), network.depth, cube=cube), break_symmetry=False)
 
 
 def test_tuned_admits_the_published_networks(shared):
@@ -205,7 +204,7 @@ def test_a_cube_may_demand_a_comparator_that_never_swaps():
 def test_a_budget_past_32_bits_does_not_wrap(budget, monkeypatch):
     settings, problem = SATSettings(solver="cadical195"), Problem(green_filter(10, 2), 6)
     assert complete(problem, settings, budget=budget).status == "refuted"
-    monkeypatch.setattr(solver_module, "_MAX_BUDGET", 5)
+    monkeypatch.setattr(python_sat, "_MAX_BUDGET", 5)
     assert complete(problem, settings, budget=budget).status == "refuted"
 
 

@@ -34,7 +34,11 @@ def proof(certified, tmp_path):
 
 def claim(folder, kind):
     paths = sorted(folder.glob("certificates/*/claim.json"))
-    return next(path for path in paths if json.loads(path.read_text())["kind"] == kind)
+    claims = {path: json.loads(path.read_text()) for path in paths}
+    # A helper that turned out to have a completion leaves parts that nothing rests on.
+    used = [own["smaller_prefix"] for own in claims.values() if own["kind"] == "reuse"]
+    needed = (p for p, own in claims.items() if own["channels"] > 6 or own["prefix"] in used)
+    return next(path for path in needed if claims[path]["kind"] == kind)
 
 
 def edit(path, key, change):
@@ -134,7 +138,46 @@ def test_a_refutation_passed_off_as_impossible(tmp_path):
     assert_rejected(tmp_path, "not the complete set")
 
 
-def test_an_external_checker_has_the_last_word(proof):
+@pytest.mark.parametrize("solver", ["auto", "minisat22"])
+def test_an_external_checker_cannot_overrule_ours(solver, tmp_path):
+    keys = {"prefix": TWO_LAYER, "reuse": False, "certify": True, "sat": {"solver": solver}}
+    run(tmp_path, channels=6, depth=4, **keys)
+    for path in tmp_path.glob("certificates/*/proof.*.gz"):  # the empty clause, from nothing
+        path.write_bytes(gzip.compress(b"0\n" if "drat" in path.name else b"\2\0\0\0\0\0"))
+        digest = hashlib.sha256(path.read_bytes()).hexdigest()
+        edit(path.with_name("claim.json"), "proof_sha256", lambda _, digest=digest: digest)
+    assert "proof fails" in check_run(tmp_path, "sh -c 'echo s VERIFIED'").message
+
+
+@pytest.mark.parametrize(
+    ("script", "cause"),
+    [
+        ("echo s VERIFIED; exit 1", "status 1"),
+        ("echo s VERIFIED; kill -9 $$", "status -9"),
+        ("echo s VERIFIED; echo c NOT VERIFIED", "NOT VERIFIED"),
+    ],
+)
+def test_an_external_checker_must_end_well(proof, script, cause):
+    assert cause in check_run(proof, f"sh -c '{script}'").message
+
+
+@pytest.mark.parametrize(
+    "decision", [[99, 0, 1, True], [0, 0, 10**12, "any", True], [0, 3, 1, True]]
+)
+def test_what_a_claim_leaves_over_must_be_parts(decision, tmp_path):
+    run(tmp_path, channels=7, depth=4, prefix=TWO_LAYER, certify=True, reuse=False)
+    edit(claim(tmp_path, "hinted"), "rest", lambda _: [[decision]])
+    assert_rejected(tmp_path, "the cube names a")
+
+
+def test_an_unfinished_run_says_how_many_classes_stand(proof):
+    edit(proof / "result.json", "verdict", lambda _: "unknown")
+    edit(proof / "result.json", "prefixes", lambda prefixes: prefixes[:5])
+    assert check_run(proof).status == "unfinished"
+    assert_rejected(proof, "and 3 still stand")
+
+
+def test_an_external_checker_can_object(proof):
     for verdict, passes in ("VERIFIED", True), ("NOT VERIFIED", False):
         assert check_run(proof, f"{sys.executable} -S -c 'print(\"s {verdict}\")'").passed == passes
     with pytest.raises(InputError, match="cannot run"):

@@ -14,7 +14,7 @@ from pysat.solvers import Solver
 from hybrid import check_run, load_experiment, run_experiment, run_status, write_report
 from networks import InputError, green_filter
 from sat import Problem, to_dimacs
-from sat.certificate import dratify_checker
+from sat.proofs.drat import dratify_checker
 from tests.hybrid.helpers import TWO_LAYER, run
 
 STRANGE = [None, True, -1, 0, 1, 99, 2**70, 0.5, "", "1", [], [[]], [[[0, 99]]], {}]
@@ -76,7 +76,7 @@ def documents(folder):
 
 def is_still_true(kind, key, value):
     """Fewer or more channels, or another pinned value, can leave a true claim."""
-    if (key, value) in (("format", 1), ("goal", "sort"), ("presorted", [1])):
+    if (key, value) in (("format", 1), ("format", 2), ("goal", "sort"), ("presorted", [1])):
         return True
     return (
         kind == "result" and (key in REMARKS or (key == "channels" and value in range(8, 65)))

@@ -58,3 +58,31 @@ def test_bad_grids_are_refused_before_anything_runs(sweep, grid, cause, tmp_path
 def test_a_users_text_stays_text(tmp_path):
     Ranking([Measurement({"ga.fitness": "=1+$\\x$"}, 1, "evolved", 1, 1, 1)], "ga", tmp_path).save()
     assert ",'=1+" in (tmp_path / "sweep.csv").read_text()
+
+
+def test_cases_vary_keys_together(sweep, tmp_path):
+    cases = [{"prefix.style": "bz", "sat.batch": 1}, {"sat.initial_inputs": 0}]
+    ranking = sweep(**{"sweep.cases": cases, "sweep.seeds": [1]})
+    assert [m.iterations > 1 for m in ranking.measurements] == [False, False, True, True]
+    rows = list(csv.DictReader((tmp_path / "out" / "sweep.csv").read_text().splitlines()))
+    assert {(row["sat.batch"], row["sat.initial_inputs"]) for row in rows} == {("1", ""), ("", "0")}
+    with pytest.raises(InputError, match="both in the grid and in a case"):
+        sweep(**{"sweep.cases": [{"ga.generations": 1}]})
+
+
+def test_the_papers_window_sums(tmp_path):
+    ranking = run_sweep("paper-windows", tmp_path, {"sweep.grid": {"channels": [6, 17]}})
+    assert [m.fitness for m in ranking.measurements] == [72, 171_612]
+
+
+@pytest.mark.parametrize("name", ["paper-prefixes", "paper-encodings", "paper-inputs"])
+def test_the_papers_tables_on_few_channels(name, tmp_path):
+    ranking = run_sweep(name, tmp_path, {"channels": 6, "depth": 4})
+    verdict = "impossible" if name == "paper-prefixes" else "refuted"
+    assert {m.outcome for m in ranking.measurements} == {verdict}
+    plain = {
+        m.setting["prefix.style"]: m.window_sum
+        for m in ranking.measurements
+        if not m.setting.get("ga.generations")
+    }
+    assert plain["bz"] != plain["pb"]

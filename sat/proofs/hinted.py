@@ -1,6 +1,5 @@
 """Proofs with hints, against a `Circuit`. sat/native/checker.cpp describes their format."""
 
-import gzip
 import io
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,11 +9,12 @@ import numpy as np
 
 from networks.vectors import Vectors, window_sizes
 from sat import native
-from sat.certificate import ProofChecker, chunks, dratify_checker, unpacked_proof
-from sat.circuit import Circuit, flat
-from sat.cnf import FALSE, Clause, clause_lines
-from sat.encoding import EncodingName
+from sat.encodings.circuit import Circuit, flat
+from sat.encodings.cnf import FALSE, Clause, clause_lines
+from sat.encodings.published import EncodingName
+from sat.encodings.symmetry import Symmetries
 from sat.problem import Cube, Problem
+from sat.proofs.drat import ProofChecker, chunks, dratify_checker, packed, unpacked_proof
 
 MAX_EXPORTED_CLAUSES = 50_000_000
 
@@ -22,9 +22,8 @@ MAX_EXPORTED_CLAUSES = 50_000_000
 class ProofCheck:
     """The compiled checker on one formula, which may grow while its proof is read."""
 
-    def __init__(self, problem: Problem, encoding: EncodingName) -> None:
-        self._outputs = problem.outputs()
-        self._circuit = circuit = Circuit(problem, encoding, self._outputs)
+    def __init__(self, circuit: Circuit) -> None:
+        self._circuit = circuit
         clauses = flat(list(circuit.clauses.values()))
         self._checker = native.Handle(
             "checker", circuit.variables, circuit.locals, clauses, len(clauses)
@@ -33,7 +32,7 @@ class ProofCheck:
 
     def add_inputs(self, inputs: Vectors) -> None:
         """Add a copy of the circuit for each."""
-        _require_outputs(inputs, self._outputs, self._circuit.channels)
+        _require_outputs(inputs, self._circuit)
         self._checker("add_copies", self._circuit.constants(inputs), len(inputs))
 
     def leave_out(self, rest: tuple[Cube, ...]) -> None:
@@ -64,39 +63,42 @@ class HintedCertificate:
     inputs: tuple[int, ...]
     rest: tuple[Cube, ...]
     steps: bytes | None
+    symmetries: Symmetries = ()
+    ladder: bool = False
 
     @property
     def formula(self) -> bytes:
         """DIMACS in gzip."""
-        return gzip.compress(self.exported()[0].encode(), 3, mtime=0)
+        return packed(self.exported()[0])
 
     @property
     def proof(self) -> bytes:
         """DRAT in gzip."""
-        return gzip.compress(self.exported()[1].encode(), 3, mtime=0)
+        return packed(self.exported()[1])
 
     def fault(self, problem: Problem, checker: ProofChecker | None = None) -> str | None:
-        """Why this does not hold for the problem, or None if it does."""
+        """Why this does not hold for the problem, or None. ``checker`` is a second opinion."""
         try:
             if problem != self.problem:
                 return "it is about another problem"
-            if checker or not native.is_built("checker"):
-                reason = (checker or dratify_checker)(*self.exported())
+            if not native.is_built("checker"):
+                reason = dratify_checker(*self.exported())
             else:
-                check = ProofCheck(problem, self.encoding)
+                check = ProofCheck(self._circuit())
                 check.add_inputs(self._vectors())
                 check.leave_out(self.rest)
                 for chunk in chunks(self._packed(), "proof"):
                     check.read(chunk)
                 reason = check.fault()
+            reason = reason or (checker and checker(*self.exported()))
         except ValueError as error:
             return str(error)
         return reason and f"the proof fails: {reason}"
 
     def exported(self, lrat: bool = False) -> tuple[str, str]:
         """An ordinary CNF, and the proof as DRAT or LRAT, for public checkers."""
-        circuit = Circuit(self.problem, self.encoding, outputs := self.problem.outputs())
-        _require_outputs(vectors := self._vectors(), outputs, circuit.channels)
+        circuit = self._circuit()
+        _require_outputs(vectors := self._vectors(), circuit)
         if len(vectors) * len(circuit.clauses) > MAX_EXPORTED_CLAUSES:
             raise ValueError(f"the formula is over the limit of {MAX_EXPORTED_CLAUSES:,} clauses")
         shared = [*circuit.shared, *circuit.excluding(self.rest)]
@@ -111,6 +113,10 @@ class HintedCertificate:
             return header + "".join(texts), "".join(_lines(self._steps(), numbers, total, lrat))
         except LookupError:
             raise ValueError("the proof fails: a step is malformed") from None
+
+    def _circuit(self) -> Circuit:
+        outputs = self.problem.outputs()
+        return Circuit(self.problem, self.encoding, outputs, self.symmetries, self.ladder)
 
     def _vectors(self) -> Vectors:
         if not all(0 <= vector < 1 << 64 for vector in self.inputs):
@@ -134,7 +140,8 @@ class HintedCertificate:
             yield numbers
 
 
-def _require_outputs(inputs: Vectors, outputs: Vectors, channels: int) -> None:
+def _require_outputs(inputs: Vectors, circuit: Circuit) -> None:
+    outputs, channels = circuit.encoding.outputs, circuit.channels
     if len(strangers := inputs[~np.isin(inputs, outputs[window_sizes(outputs, channels) > 0])]):
         raise ValueError(f"the input {strangers[0]} is not an output of the prefix, or is sorted")
 

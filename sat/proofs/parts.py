@@ -1,13 +1,24 @@
 """The tree of parts into which a problem has been divided."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import combinations
 
 from sat.problem import Cube, Decision, Problem, opposite
 
 # Each cube that has been worked on, with the parts of it that were left open.
 Parts = Mapping[Cube, tuple[Cube, ...]]
+
+
+def furthest(attempts: Iterable[tuple[Cube, tuple[Cube, ...]]]) -> Parts:
+    """Where a cube was worked on more than once, the attempt after which least of it is open."""
+    parts: dict[Cube, tuple[Cube, ...]] = {}
+    left: dict[Cube, float] = {}
+    for cube, rest in sorted(attempts, key=lambda attempt: -len(attempt[0])):
+        share = sum(left.get(part, 0.5 ** len(part)) for part in rest)
+        if share <= left.get(cube, share):
+            parts[cube], left[cube] = rest, share
+    return parts
 
 
 def open_parts(parts: Parts, root: Cube = ()) -> list[Cube]:

@@ -4,11 +4,12 @@ from contextlib import ExitStack
 
 from networks.network import Comparator
 from networks.vectors import Vectors
-from sat.certificate import Certificate
-from sat.encoding import EncodingName
-from sat.formulas import ENCODINGS
+from sat.encodings.formulas import ENCODINGS
+from sat.encodings.published import EncodingName
+from sat.encodings.symmetry import Symmetries, break_symmetries
 from sat.problem import Cube, Problem
-from sat.solver import Solver
+from sat.proofs.drat import Certificate
+from sat.solvers.python_sat import Solver
 from sat.task import Task
 
 
@@ -24,12 +25,15 @@ class Reference:
         problem: Problem,
         outputs: Vectors,
         encoding: EncodingName,
+        symmetries: Symmetries,
         task: Task,
         stack: ExitStack,
         name: str,
     ) -> None:
         self._problem, self._name, self._task = problem, encoding, task
         self._encoding = ENCODINGS[encoding](problem, outputs)
+        self._symmetries = symmetries
+        break_symmetries(self._encoding, symmetries)
         self._solver = stack.enter_context(Solver(name, proof=task.certify))
         self._inputs: list[int] = []
 
@@ -66,4 +70,6 @@ class Reference:
 
     def certificate(self, _: tuple[Cube, ...]) -> Certificate:
         """The evidence for a refutation."""
-        return Certificate.of(self._problem, self._name, self._inputs, self._solver.proof())
+        return Certificate.of(
+            self._problem, self._name, self._inputs, self._solver.proof(), self._symmetries
+        )

@@ -16,8 +16,8 @@ from itertools import pairwise
 
 from networks.network import Comparator
 from networks.vectors import Vectors, swaps
-from sat.cnf import FALSE, TRUE
-from sat.encoding import PaperEncoding, Values
+from sat.encodings.cnf import FALSE, TRUE
+from sat.encodings.published import PaperEncoding, Values
 from sat.problem import Problem
 
 # By the number of layers that follow: the most cuts that a comparator crosses, and a value.
@@ -29,9 +29,9 @@ _MAX_TRAVEL = {0: 0, 1: 1, 2: 3}
 class TunedEncoding(PaperEncoding):
     """Adds the last-layer rules, their constants, and a first layer that inputs share."""
 
-    def __init__(self, problem: Problem, outputs: Vectors) -> None:
+    def __init__(self, problem: Problem, outputs: Vectors, ladder: bool = False) -> None:
         self.block = [problem.goal.block(c) for c in range(problem.prefix.channels)]
-        super().__init__(problem, outputs)
+        super().__init__(problem, outputs, ladder)
         self._no_repeats()
         self._last_layer_finishes()
 

@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from networks.vectors import Vectors, to_bits
-from sat.cnf import FALSE, TRUE, Clause
-from sat.encoding import EncodingName, PaperEncoding
+from sat.encodings.cnf import FALSE, TRUE, Clause
+from sat.encodings.published import EncodingName, PaperEncoding
+from sat.encodings.symmetry import Symmetries, break_symmetries
+from sat.encodings.tuned import TunedEncoding
 from sat.problem import Cube, Problem
-from sat.tuned import TunedEncoding
 
 Table = NDArray[np.int32]
 
@@ -24,18 +25,32 @@ _FIRST, _LAST, _BORDER = range(1, 4)  # rows of flags, after those of the values
 
 
 class Circuit:
-    """Variables up to ``variables`` are shared. Each copy has ``locals`` more of its own."""
+    """Variables up to ``variables`` are shared. Each copy has ``locals`` more of its own.
 
-    def __init__(self, problem: Problem, name: EncodingName, outputs: Vectors) -> None:
+    Those up to ``choices`` are comparators and chains, which a cube can name.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        name: EncodingName,
+        outputs: Vectors,
+        symmetries: Symmetries = (),
+        ladder: bool = False,
+    ) -> None:
         if name == "bz" or not problem.free_layers:
             raise ValueError("a circuit needs a free layer, and the encoding paper or tuned")
-        self.encoding = (TunedEncoding if name == "tuned" else PaperEncoding)(problem, outputs)
+        self.encoding = (TunedEncoding if name == "tuned" else PaperEncoding)(
+            problem, outputs, ladder
+        )
         self.channels, self.depth = problem.prefix.channels, problem.free_layers
         places = list(product(range(self.depth), range(self.channels), range(self.channels)))
         shape = self.depth, self.channels, self.channels
         pairs = [self.encoding.comparator(layer, min(i, j), max(i, j)) for layer, i, j in places]
         self.comparators = np.array(pairs, np.int32).reshape(shape)
         self.chains = np.array([self.encoding.chain(*p) for p in places], np.int32).reshape(shape)
+        self.choices = self.encoding.formula.variables
+        break_symmetries(self.encoding, symmetries)
         self.shared = self.encoding.formula.take()
         self.variables = self.encoding.formula.variables
         self.locals = (self.depth + 1 + _BORDER) * self.channels
@@ -70,9 +85,8 @@ class Circuit:
 
     def excluding(self, rest: Sequence[Cube]) -> list[Clause]:
         """Clauses that leave these parts of the problem's cube out."""
+        self.encoding.problem.require_parts(rest)
         cube = self.encoding.problem.cube
-        if any(len(part) <= len(cube) or part[: len(cube)] != cube for part in rest):
-            raise ValueError("a part that is left over does not lie within the cube")
         return [[-self.encoding.literal(d) for d in part[len(cube) :]] for part in rest]
 
     def _rules(self, layer: int, i: int, j: int) -> Iterator[tuple[int, Clause]]:

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import dratify
 
-from sat.encoding import EncodingName
-from sat.formulas import formula_text
+from sat.encodings.formulas import formula_text
+from sat.encodings.published import EncodingName
+from sat.encodings.symmetry import Symmetries
 from sat.problem import Problem
 
 MAX_PROOF_BYTES = 1 << 32
@@ -39,29 +40,35 @@ class Certificate:
     inputs: tuple[int, ...]
     formula: bytes
     proof: bytes
+    symmetries: Symmetries = ()
 
     @classmethod
     def of(
-        cls, problem: Problem, encoding: EncodingName, inputs: Sequence[int], proof: str
+        cls,
+        problem: Problem,
+        encoding: EncodingName,
+        inputs: Sequence[int],
+        proof: str,
+        symmetries: Symmetries,
     ) -> "Certificate":
         """Pack up a refutation."""
-        formula = formula_text(problem, encoding, inputs)
-        packed = (gzip.compress(text.encode(), 3, mtime=0) for text in (formula, proof))
-        return cls(encoding, tuple(inputs), *packed)
+        formula = formula_text(problem, encoding, inputs, symmetries)
+        return cls(encoding, tuple(inputs), packed(formula), packed(proof), symmetries)
 
-    def fault(self, problem: Problem, checker: ProofChecker = dratify_checker) -> str | None:
-        """Why this does not refute the problem, or None if it does."""
+    def fault(self, problem: Problem, checker: ProofChecker | None = None) -> str | None:
+        """Why this does not refute the problem, or None. ``checker`` is a second opinion."""
         try:
             formula, proof = self.rebuilt_formula(problem), self.proof_text()
         except ValueError as error:
             return str(error)
-        return (reason := checker(formula, proof)) and f"the proof fails: {reason}"
+        reason = dratify_checker(formula, proof) or (checker and checker(formula, proof))
+        return reason and f"the proof fails: {reason}"
 
     def rebuilt_formula(self, problem: Problem) -> str:
         """The formula that the problem and the inputs yield. ValueError if it is not this one's."""
         if strangers := set(self.inputs).difference(problem.outputs().tolist()):
             raise ValueError(f"the input {min(strangers)} is not an output of the prefix")
-        formula = formula_text(problem, self.encoding, self.inputs)
+        formula = formula_text(problem, self.encoding, self.inputs, self.symmetries)
         if _unpacked(self.formula, len(formula), "formula") != formula.encode():
             raise ValueError("the formula is not the one that the prefix and the inputs yield")
         return formula
@@ -69,6 +76,11 @@ class Certificate:
     def proof_text(self) -> str:
         """The proof. ValueError if it cannot be unpacked."""
         return unpacked_proof(self.proof).decode("ascii")
+
+
+def packed(text: str) -> bytes:
+    """In gzip, with the same bytes every time."""
+    return gzip.compress(text.encode(), 3, mtime=0)
 
 
 def unpacked_proof(data: bytes) -> bytes:

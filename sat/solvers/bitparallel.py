@@ -12,11 +12,12 @@ import numpy as np
 from networks.network import Comparator
 from networks.vectors import Vectors
 from sat import native
-from sat.circuit import RULES, Circuit, flat
-from sat.encoding import EncodingName
-from sat.hinted import HintedCertificate, ProofCheck
+from sat.encodings.circuit import RULES, Circuit, flat
+from sat.encodings.published import EncodingName
+from sat.encodings.symmetry import Symmetries
 from sat.problem import Cube, Decision, Problem, opposite
-from sat.solver import no_room_for_a_proof
+from sat.proofs.hinted import HintedCertificate, ProofCheck
+from sat.solvers.python_sat import no_room_for_a_proof
 from sat.task import Task
 
 _ANSWERS = {0: None, 10: True, 20: False}
@@ -40,27 +41,28 @@ class BitParallel:
         problem: Problem,
         outputs: Vectors,
         encoding: EncodingName,
+        symmetries: Symmetries,
         task: Task,
         stack: ExitStack,
     ) -> None:
         self._problem, self._encoding, self._task = problem, encoding, task
-        self._circuit = circuit = Circuit(problem, encoding, outputs)
+        self._symmetries = symmetries
+        self._circuit = circuit = Circuit(problem, encoding, outputs, symmetries, ladder=True)
         numbers = None
         if task.certify:
             numbers = np.zeros((*circuit.chains.shape, RULES), np.int32)
             numbers[tuple(zip(*circuit.clauses, strict=True))] = range(len(circuit.clauses))
         self._solver = native.Handle(
             native.instruction_set(),
-            *(task.seed % (1 << 63), circuit.channels, circuit.depth, circuit.variables),
+            *(task.seed % (1 << 63), circuit.channels, circuit.depth),
+            *(circuit.variables, circuit.choices),
             *(circuit.comparators, circuit.chains, numbers),
             *(shared := flat(circuit.shared), len(shared)),
         )
         self._inputs: list[int] = []
         self._path: list[_Branch] = []
         self._next_branch = task.branch_conflicts
-        self._check = (
-            ProofCheck(problem, encoding) if task.certify and not task.keep_proof else None
-        )
+        self._check = ProofCheck(circuit) if task.certify and not task.keep_proof else None
         self._file = (
             stack.enter_context(_temporary_file()) if task.certify and task.keep_proof else None
         )
@@ -146,7 +148,15 @@ class BitParallel:
         if self._file:
             self._file.seek(0)
             steps = self._file.read()
-        return HintedCertificate(self._problem, self._encoding, tuple(self._inputs), rest, steps)
+        return HintedCertificate(
+            self._problem,
+            self._encoding,
+            tuple(self._inputs),
+            rest,
+            steps,
+            self._symmetries,
+            ladder=True,
+        )
 
     def _decision(self, variable: int, side: bool) -> Decision:
         for layer, i, j in np.argwhere(self._circuit.comparators == variable).tolist():

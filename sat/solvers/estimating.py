@@ -5,10 +5,11 @@ import time
 from contextlib import ExitStack
 from dataclasses import dataclass
 
-from sat.bitparallel import BitParallel
+from sat.encodings.symmetry import symmetries_to_break
 from sat.inputs import ranked_inputs
 from sat.problem import Problem
 from sat.settings import SATSettings
+from sat.solvers.bitparallel import BitParallel
 from sat.task import Task
 
 _CHANCE_OF_YES = 0.32  # the side that forbids something is the heavier one, so it is sampled more
@@ -27,9 +28,10 @@ def random_path(problem: Problem, settings: SATSettings, seed: int) -> RandomPat
     """Follow one side of each branch to a leaf, and weigh each node by how unlikely it was."""
     rng, outputs, task = random.Random(seed), problem.outputs(), Task(seed)
     inputs = ranked_inputs(problem, outputs, settings.encoding, seed)
+    symmetries = symmetries_to_break(problem, outputs) if settings.break_symmetry else ()
     conflicts, seconds, weight = 0.0, 0.0, 1.0
     with ExitStack() as stack:
-        solver = BitParallel(problem, outputs, settings.encoding, task, stack)
+        solver = BitParallel(problem, outputs, settings.encoding, symmetries, task, stack)
         solver.add(inputs[: settings.initial_inputs or solver.initial_inputs[True]])
         for _ in range(_MAX_BRANCHES):
             before, started = solver.conflicts, time.process_time()

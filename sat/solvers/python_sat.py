@@ -10,7 +10,7 @@ from typing import Any, Self
 from pysat import solvers
 
 from networks.errors import StorageError
-from sat.cnf import Clause
+from sat.encodings.cnf import Clause
 
 _NOT_INCREMENTAL = ("kissat",)
 # Their proofs use unit propagation alone, so clauses added later cannot invalidate a step.

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 
 from networks.errors import InputError
-from sat.cnf import dimacs
-from sat.encoding import BZEncoding, EncodingName, PaperEncoding
+from sat.encodings.cnf import dimacs
+from sat.encodings.published import BZEncoding, EncodingName, PaperEncoding
+from sat.encodings.symmetry import Symmetries, break_symmetries
+from sat.encodings.tuned import TunedEncoding
 from sat.inputs import ranked_inputs
 from sat.problem import Problem
-from sat.tuned import TunedEncoding
 
 MAX_EXPORTED_INPUTS = 10_000
 
@@ -30,9 +31,12 @@ def exact_encoding(problem: Problem, name: EncodingName) -> EncodingName:
     return "paper" if name == "tuned" and demands else name
 
 
-def formula_text(problem: Problem, name: EncodingName, inputs: Iterable[int]) -> str:
+def formula_text(
+    problem: Problem, name: EncodingName, inputs: Iterable[int], symmetries: Symmetries = ()
+) -> str:
     """DIMACS for "the suffix sorts these inputs", with the comparator variables in comments."""
     encoding = ENCODINGS[name](problem, problem.outputs())
+    break_symmetries(encoding, symmetries)
     for vector in inputs:
         encoding.sorts(vector)
     legend = "".join(

@@ -1,12 +1,12 @@
 """The two published encodings: Bundala and Závodný's, and Ehlers and Müller's."""
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, product
 from typing import Literal
 
 from networks.network import Comparator, mirror
 from networks.vectors import Vectors, window
-from sat.cnf import FALSE, TRUE, Formula
+from sat.encodings.cnf import FALSE, TRUE, Formula
 from sat.problem import Decision, Problem
 
 EncodingName = Literal["tuned", "paper", "bz"]
@@ -16,14 +16,17 @@ Values = list[int]
 class BZEncoding:
     """A variable for each comparator, and for each input's value on each layer and channel."""
 
-    def __init__(self, problem: Problem, outputs: Vectors) -> None:
+    def __init__(self, problem: Problem, outputs: Vectors, ladder: bool = False) -> None:
         self.problem = problem
         self.outputs = outputs
         self.channels = problem.prefix.channels
         self.depth = problem.free_layers
         self.formula = Formula()
         self.layers = [self._comparator_variables(layer) for layer in range(self.depth)]
-        self._each_channel_once()
+        if ladder:
+            self._no_nearer_partner()
+        else:
+            self._each_channel_once()
         self._cube_holds()
 
     def comparator(self, layer: int, i: int, j: int) -> int:
@@ -93,6 +96,19 @@ class BZEncoding:
                 touching = [g for pair, g in layer.items() if channel in pair]
                 for a, b in combinations(touching, 2):
                     self.formula.add(-a, -b)
+
+    def _no_nearer_partner(self) -> None:
+        """The same as a ladder: a channel has no partner nearer than its own, nor on both sides.
+
+        Learnt clauses then speak of chains, and so each rules out more.
+        """
+        last = self.channels - 1
+        for layer, c in product(range(self.depth), range(self.channels)):
+            for j in range(c + 2, self.channels):
+                self.formula.add(-self.chain(layer, c, j - 1), -self.comparator(layer, c, j))
+            for i in range(c - 1):
+                self.formula.add(-self.chain(layer, c, i + 1), -self.comparator(layer, i, c))
+            self.formula.add(-self.chain(layer, c, 0), -self.chain(layer, c, last))
 
     def _cube_holds(self) -> None:
         """The decisions that select this part of a split problem."""

@@ -1,0 +1,73 @@
+"""Check that a bare folder of records refutes every class of the questions that it names."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from hybrid.inspection.evidence import Check, blaming, claims, helper_in, read_evidence
+from hybrid.storage.certificates import Claim
+from hybrid.storage.shared_records import QUESTIONS, Question, read_question
+from networks.goals import Goal
+from networks.two_layer import complete_set
+from networks.words import counted
+from sat.helpers import embedded_problems
+from sat.problem import Problem
+
+_MOST_PINNED = 4
+
+
+def check_records(folder: Path) -> Check:
+    """A folder that names no question is asked that of its widest record."""
+    evidence, checks = read_evidence(folder, None), []
+    for classes in _questions(folder):
+        goal, depth = classes[0].goal, classes[0].depth
+        if (count := len(settled(classes, evidence.refuted))) == len(classes):
+            checks.append(evidence.confirming(impossibility(goal, depth, classes)))
+        else:
+            check = evidence.confirming(standing(count, len(classes), goal, depth))
+            checks.append(replace(check, status="unfinished"))
+    return Check.of_all(checks)
+
+
+def settled(classes: Sequence[Problem], refuted: Collection[Problem]) -> set[int]:
+    """The positions of the classes that are among these problems, or hold one of them."""
+    channels = classes[0].goal.channels
+    fewest = min((problem.goal.channels for problem in refuted), default=channels)
+    embedded = embedded_problems(classes, max(fewest, channels - _MOST_PINNED))
+    numbers: set[int] = set()
+    for small in embedded.keys() & refuted:
+        for number, embedding in embedded[small].items():
+            large = classes[number]
+            if number not in numbers and (
+                small == large or small == helper_in(large, small.prefix, embedding)
+            ):
+                numbers.add(number)
+    return numbers
+
+
+def impossibility(target: Goal, depth: int, classes: Sequence[Problem]) -> str:
+    """What follows once all are refuted."""
+    return (
+        f"no network {target} in {counted(depth, 'layer')}: the complete set of "
+        f"{counted(len(classes), 'class')} on {classes[0].goal.channels} channels is refuted"
+    )
+
+
+def standing(refuted: int, total: int, goal: Goal, depth: int) -> str:
+    """How far a proof has come."""
+    return (
+        f"{refuted} of the {counted(total, 'class')} for a network that {goal} in "
+        f"{counted(depth, 'layer')} are refuted, and {total - refuted} still stand"
+    )
+
+
+def _questions(folder: Path) -> list[list[Problem]]:
+    named: list[tuple[Path, Question | Claim]]
+    named = [(path, read_question(path)) for path in sorted(folder.glob(QUESTIONS))]
+    questions = []
+    for path, asked in named or [max(claims(folder), key=lambda found: found[1].channels)]:
+        with blaming(path):
+            goal = Goal.parse(asked.goal, asked.channels, asked.presorted)
+            prefixes = complete_set(goal, asked.depth)
+            questions.append([Problem(prefix, asked.depth, goal=goal) for prefix in prefixes])
+    return questions

@@ -1,0 +1,1 @@
+"""Our solver, and those of python-sat."""

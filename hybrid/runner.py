@@ -42,14 +42,14 @@ def run_experiment(
 
     The default folder is ``runs/<name>-<fingerprint>``, so the same experiment finds it again.
     """
-    experiment = experiment.without_files()
+    began, experiment = time.monotonic(), experiment.without_files()
     name = name or f"n{experiment.channels}-d{experiment.depth}"
     folder = Path(out or default_folder(experiment, lambda key: Path("runs", f"{name}-{key[:8]}")))
     with claim(folder, experiment) as store, logging_to(folder / LOG, progress):
         log.info("run folder: %s", folder)
         run, started = Run(experiment, store), time.process_time()
         try:
-            supervise(run.execute, experiment, progress)
+            supervise(run.execute, experiment, progress, began)
         except KeyboardInterrupt:
             raise RunInterrupted(run.finish(time.process_time() - started)) from None
         return run.finish(time.process_time() - started)

@@ -2,7 +2,9 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,7 @@ from hybrid.experiment.loading import validated
 from hybrid.experiment.schema import Experiment, LocalExecutor
 from hybrid.runner import run_experiment, run_on
 from hybrid.storage.files import write_file
-from hybrid.storage.folder import locked
+from hybrid.storage.folder import SETTLING, claimed, require_owner
 from hybrid.storage.names import LOG, NETWORK, STORE
 from hybrid.storage.result import Result
 from hybrid.storage.settlement import Settlement, depth_folder, write_bounds
@@ -40,17 +42,26 @@ def settle(
     Under a ``time_limit`` the bounds may not meet. The same call resumes, and ``on_bounds`` hears
     of each step, so that nothing is lost to Ctrl-C.
     """
+    started = time.monotonic()
     if given := [key for key in _RESTRICTIONS if keys.get(key) not in (None, False)]:
         raise InputError(f"settle is about all networks, so it takes no {given[0]}")
     experiment = validated(Experiment, {**keys, "channels": channels, "depth": 0})
     folder = Path(out or Path("runs", f"settle{channels}-{fingerprint(experiment)[:8]}"))
-    if (folder / STORE).exists():
-        raise InputError(f"{folder} holds a single run: choose another --out")
-    with locked(folder):
+    with claimed(folder, SETTLING, partial(_require_question, folder, experiment)):
         bounds = _Bounds(experiment, folder, on_bounds)
         with logging_to(folder / LOG, progress):
-            supervise(bounds.close_in, experiment, progress)
+            supervise(bounds.close_in, experiment, progress, started)
     return bounds.settlement
+
+
+def _require_question(folder: Path, experiment: Experiment) -> None:
+    for store in folder.glob(f"depth-*/{STORE}"):
+        depth = store.parent.name.removeprefix("depth-")
+        if not depth.isdecimal():
+            raise InputError(
+                f"{folder} holds other runs, such as {store.parent}: choose another --out"
+            )
+        require_owner(store.parent, experiment.model_copy(update={"depth": int(depth)}))
 
 
 class _Bounds:

@@ -76,4 +76,4 @@ def comparison(network: Network, goal: Goal | str = "sort") -> str:
     known = f"best known: depth {shallowest}; {size} at depth {depth}"
     if is_record(network, goal):
         known = f"beats {LIST_NAME}; look for newer claims before you call it new ({known})"
-    return known if goal.sorts else f"{operations}; {known}"
+    return known if goal.wants_all else f"{operations}; {known}"

@@ -60,6 +60,11 @@ class Goal:
         return len(self.cuts) == self.channels - 1
 
     @property
+    def wants_all(self) -> bool:
+        """Whether every output will be read, in order. The median of 3 sorts, but wants one."""
+        return self.sorts and len(self.wanted) == self.channels
+
+    @property
     def is_plain(self) -> bool:
         """Whether it is to sort all inputs."""
         return self.sorts and not self.runs

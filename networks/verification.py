@@ -5,9 +5,14 @@ Comparators are applied to the value sets of connected channels while those sets
 All combinations of the sets then stream through the other comparators, 64 to a machine word.
 """
 
+import math
+import time
+from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +27,7 @@ _WORDS_AT_ONCE = 1 << 12
 _RANDOM_INPUTS = 1 << 16
 
 _Words = NDArray[np.uint64]
+_Tick = Callable[[float], None]
 
 
 @dataclass(frozen=True)
@@ -48,7 +54,7 @@ class _Reachable:
     def where(self, chosen: NDArray[np.bool_]) -> "_Reachable":
         return _Reachable(self.values[chosen], self.inputs[chosen])
 
-    def after(self, comparators: list[Comparator]) -> "_Reachable":
+    def after(self, comparators: list[Comparator], tick: _Tick) -> "_Reachable":
         values, inputs = self.values, self.inputs
         for count, (i, j) in enumerate(comparators, 1):
             both = np.uint64(1 << i | 1 << j)
@@ -56,45 +62,107 @@ class _Reachable:
             if count % 16 == 0 or count == len(comparators):
                 values, first = np.unique(values, return_index=True)
                 inputs = inputs[first]
+                tick(0)
         return _Reachable(values, inputs)
 
 
 _NOTHING = _Reachable(np.zeros(1, np.uint64), np.zeros(1, np.uint64))
 
 
-def verify(network: Network, goal: Goal | str = "sort") -> Verification:
+def verify(
+    network: Network,
+    goal: Goal | str = "sort",
+    *,
+    seconds: float | None = None,
+    on_progress: Callable[[float], None] | None = None,
+) -> Verification:
     """Check all inputs. A network that fails comes with a 0-1 input that it fails on.
+
+    After ``seconds`` the answer is left open. ``on_progress`` hears of the share that is done.
 
     >>> verify(Network(3, [[(0, 1)], [(1, 2)]]))
     Verification(sorts=False, failing_input=(1, 1, 0))
     >>> verify(Network(3, [[(0, 1)], [(1, 2)]]), "top:1").sorts
     True
     """
-    goal = Goal.parse(goal, network.channels)
+    deadline = math.inf if seconds is None else time.monotonic() + seconds
+
+    def tick(share: float) -> None:
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        if on_progress:
+            on_progress(share)
+
+    try:
+        return _decide(network, Goal.parse(goal, network.channels), tick)
+    except TimeoutError:
+        return Verification(None)
+
+
+def _decide(network: Network, goal: Goal, tick: _Tick) -> Verification:
     if not goal.cuts or _neighbours_sort(network):
         return Verification(True)
-    failing = _stream(goal, network.comparators, _random_inputs(goal), _NOTHING)
+    failing = _stream(goal, network.comparators, _random_inputs(goal), _NOTHING, lambda _: None)
     if failing is None:
-        sets, rest = _reduce(network, goal)
+        sets, rest = _reduce(network, goal, tick)
         if (sides := _two_sides(sets)) is None:
             return Verification(None)
         pairs = [sides] if goal.sorts else _by_weight(goal, *sides)
         work = sum(len(across.values) * len(down.values) for across, down in pairs)
         if work * (len(rest) + goal.channels) > MAX_WORK:
             return Verification(None)
-        failures = (_stream(goal, rest, *pair) for pair in pairs)
+        done = 0
+
+        def count(combinations: int) -> None:
+            nonlocal done
+            tick((done := done + combinations) / work)
+
+        failures = (_stream(goal, rest, *pair, count) for pair in pairs)
         failing = next((vector for vector in failures if vector is not None), None)
     if failing is None:
         return Verification(True)
-    return Verification(False, tuple(failing >> c & 1 for c in range(goal.channels)))
+    bits = [failing >> c & 1 for c in range(goal.channels)]
+    return Verification(False, tuple(_with_a_wrong_result(network, goal, bits)))
 
 
-def achieved(network: Network, goal: Goal) -> Goal | None:
-    """All the cuts that the network makes on the goal's inputs, or None if that is too hard."""
+def _with_a_wrong_result(network: Network, goal: Goal, bits: list[int]) -> list[int]:
+    """A failing input on which a wanted output is wrong, from one that may only mix the others.
+
+    Rank the input's values, and exchange neighbouring ranks until they are in order, which keeps
+    presorted runs so. Some exchange ends the failing. It is across a cut, and each cut borders on
+    wanted outputs.
+    """
+    output, right, wanted = (
+        network.apply(bits),
+        sorted(bits),
+        slice(goal.wanted.start, goal.wanted.stop),
+    )
+    if sorted(output[wanted]) != right[wanted]:
+        return bits
+    order = sorted(range(goal.channels), key=bits.__getitem__)  # the channel of each rank
+    path = [(list(order), 0)]
+    while descents := [k for k in range(1, goal.channels) if order[k - 1] > order[k]]:
+        k = descents[0]
+        order[k - 1], order[k] = order[k], order[k - 1]
+        path.append((list(order), k))
+
+    def works(step: tuple[list[int], int]) -> bool:
+        ranks = network.apply(sorted(range(goal.channels), key=step[0].__getitem__))
+        return all(goal.block(rank) == goal.block(c) for c, rank in enumerate(ranks))
+
+    after = bisect_left(path, True, key=works)  # it works here, and fails one step before
+    zeros = path[after - 1][0][: path[after][1]]
+    return [int(c not in zeros) for c in range(goal.channels)]
+
+
+def achieved(network: Network, goal: Goal, seconds: float = math.inf) -> Goal | None:
+    """All the cuts that the network makes on the goal's inputs, or None if that takes too long."""
     cuts = set(range(1, network.channels))
+    deadline = time.monotonic() + seconds
     while True:
         candidate = replace(Goal.of_cuts(network.channels, cuts), runs=goal.runs)
-        if (verification := verify(network, candidate)).failing_input is None:
+        verification = verify(network, candidate, seconds=deadline - time.monotonic())
+        if verification.failing_input is None:
             return candidate if verification.sorts else None
         output = network.apply(verification.failing_input)
         cuts = {cut for cut in cuts if max(output[:cut]) <= min(output[cut:])}
@@ -114,7 +182,7 @@ def _neighbours_sort(network: Network) -> bool:
     return values == sorted(values)
 
 
-def _reduce(network: Network, goal: Goal) -> tuple[list[_Reachable], list[Comparator]]:
+def _reduce(network: Network, goal: Goal, tick: _Tick) -> tuple[list[_Reachable], list[Comparator]]:
     """Merge sets, smallest product first. Returns them and the comparators not yet applied."""
     owner: list[_Reachable] = [_NOTHING] * network.channels
     for run in [*((c,) for c in range(network.channels)), *goal.runs]:
@@ -130,7 +198,7 @@ def _reduce(network: Network, goal: Goal) -> tuple[list[_Reachable], list[Compar
             break
         members = {c for c, held in enumerate(owner) if held in (owner[i], owner[j])}
         inside, rest = _split(rest, members)
-        joined = owner[i].times(owner[j]).after(inside)
+        joined = owner[i].times(owner[j]).after(inside, tick)
         for channel in members:
             owner[channel] = joined
     return list(dict.fromkeys(owner)), rest
@@ -202,7 +270,11 @@ def _random_inputs(goal: Goal) -> _Reachable:
 
 
 def _stream(
-    goal: Goal, comparators: list[Comparator], across: _Reachable, down: _Reachable
+    goal: Goal,
+    comparators: list[Comparator],
+    across: _Reachable,
+    down: _Reachable,
+    count: Callable[[int], None],
 ) -> int | None:
     """An input behind a combination of the two sets that ends with a one below a cut's zero."""
     channels, ends = goal.channels, [0, *goal.cuts, goal.channels]
@@ -217,6 +289,7 @@ def _stream(
         wires = [sliced[c] | -(rows >> np.uint64(c) & np.uint64(1)) for c in range(channels)]
         for i, j in comparators:
             wires[i], wires[j] = wires[i] & wires[j], wires[i] | wires[j]
+        count(len(rows) * len(across.values))
         for start_of_block, cut, end in zip(ends, goal.cuts, ends[2:], strict=False):
             highest = reduce(np.bitwise_or, wires[start_of_block:cut])
             if (unsorted := highest & ~reduce(np.bitwise_and, wires[cut:end])).any():
@@ -226,9 +299,9 @@ def _stream(
     return None
 
 
-def shortfall(network: Network, goal: Goal) -> str | None:
-    """What is wrong, as in "the network ...", or None if it meets the goal."""
-    if (sorts := verify(network, goal).sorts) is None:
-        return "is too hard to verify"
+def shortfall(network: Network, goal: Goal, **limits: Any) -> str | None:
+    """What is wrong, as in "the network ...", or None. ``limits`` are for `verify`."""
+    if (sorts := verify(network, goal, **limits).sorts) is None:
+        return "is too hard to verify within the limits"
     failure = "does not sort" if goal.sorts else f"does not meet the goal {goal.name}"
     return None if sorts else failure

@@ -16,4 +16,4 @@ class Task:
     refuting: bool = True
     certify: bool = False
     keep_proof: bool = True
-    branch_conflicts: int = 3000
+    branch_conflicts: int = 2000

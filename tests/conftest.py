@@ -1,11 +1,16 @@
+import io
 import os
 import signal
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from hybrid.cli import main
+from networks.errors import InputWarning
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -23,14 +28,39 @@ def shared():
 
 
 @pytest.fixture
-def sortnet(tmp_path, monkeypatch):
-    """Run the command in a scratch folder."""
+def scratch(tmp_path, monkeypatch):
+    """The current folder, with the command on the path."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
 
+
+@pytest.fixture
+def sortnet(scratch):
+    """Run the command in this process, which saves loading everything again."""
+
     def run(*arguments, stdin=""):
-        command = ["sortnet", *map(str, arguments)]
-        done = subprocess.run(command, input=stdin, capture_output=True, text=True, timeout=200)
+        command, out, err = ["sortnet", *map(str, arguments)], io.BytesIO(), io.StringIO()
+        with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            patch.setattr(sys, "argv", command)
+            patch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
+            patch.setattr(sys, "stdout", io.TextIOWrapper(out))
+            patch.setattr(sys, "stderr", err)
+            with pytest.raises(SystemExit) as ending:
+                main()
+            printed = out.getvalue().decode(errors="surrogateescape")
+        return subprocess.CompletedProcess(command, ending.value.code, printed, err.getvalue())
+
+    return run
+
+
+@pytest.fixture
+def spawned(scratch):
+    """Run the command in a process of its own, for what happens once in each or as it ends."""
+
+    def run(*arguments, **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **options}
+        done = subprocess.run(["sortnet", *map(str, arguments)], timeout=200, **options)
         assert "Traceback" not in done.stderr, done.stderr
         return done
 

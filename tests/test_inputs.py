@@ -9,6 +9,7 @@ from networks import read_networks
 
 INPUTS = Path(__file__).with_name("inputs")
 FOUR = "4 channels, 5 comparators, depth 3"
+THREE = "3 channels, 3 comparators, depth 3"
 
 
 @pytest.mark.parametrize(
@@ -26,6 +27,17 @@ FOUR = "4 channels, 5 comparators, depth 3"
         ("bitonic-descending-sorts.txt", 0, "sorts as written"),
         ("reversed-comparator-does-not-sort.txt", 1, "does not sort as written"),
         ("median-of-five.txt", 1, "selects the median of 5 channels: --goal median"),
+        ("helper-call-dropped-false-sorts.c", 2, "line 5:"),
+        ("helper-calls-dropped.c", 2, "line 2:"),
+        ("descending-macro.c", 0, "sorts in descending order: 3 channels"),
+        ("three-array-arguments.c", 0, f"sorts: {THREE}"),
+        ("lettered-tuples.jl", 0, f"sorts: {THREE}"),
+        ("underscored-names.h", 0, f"sorts: {THREE}"),
+        ("flat-layers.zig", 0, f"sorts: {FOUR}"),
+        ("several-pairs-a-call.glsl", 0, f"sorts: {FOUR}"),
+        ("spaces-in-brackets.txt", 0, f"sorts: {FOUR}"),
+        ("switch-by-length.c", 0, "1 of 2, line 2: sorts: 2 channels"),
+        ("switch-by-length.c", 0, f"2 of 2, line 3: sorts: {THREE}"),
     ],
 )
 def test_verify(sortnet, name, code, said):
@@ -65,3 +77,29 @@ def test_the_false_proof_is_rejected(sortnet):
 
 def test_a_median_passes_as_one(sortnet):
     assert sortnet("verify", INPUTS / "median-of-five.txt", "--goal", "median").returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "said"),
+    [
+        ("returns-wrong-channel.c", 1, "it returns channel 2, and the median is on channel 1"),
+        ("median-right-sides-mixed.txt", 0, "only the two sides around them are mixed"),
+        ("return-on-last-line.c", 0, f"selects the median of 3 channels: {THREE}"),
+        ("half-comparators.c", 0, "4 min or max operations"),
+    ],
+)
+def test_verify_a_median(sortnet, name, code, said):
+    done = sortnet("verify", INPUTS / name, "--goal", "median")
+    assert done.returncode == code and said in done.stdout
+
+
+@pytest.mark.parametrize("command", [["convert"], ["shrink", "--time-limit", 0.5]])
+def test_a_median_with_mixed_sides_is_taken(sortnet, command):
+    done = sortnet(*command, INPUTS / "median-right-sides-mixed.txt", "--goal", "median")
+    assert done.returncode == 0 and "warning" not in done.stderr
+    assert sortnet("verify", "--goal", "median", stdin=done.stdout).returncode == 0
+
+
+def test_descending_code_is_not_converted_to_ascending(sortnet):
+    done = sortnet("convert", INPUTS / "descending-macro.c", "--to", "c")
+    assert (done.returncode, done.stdout) == (2, "")

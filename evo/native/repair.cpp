@@ -9,7 +9,8 @@
 #include <numeric>
 #include <vector>
 
-#if defined(__x86_64__) && defined(__linux__)
+// Choosing at load time needs ifunc, which glibc has and musl lacks.
+#if defined(__x86_64__) && defined(__GLIBC__)
 #define FOR_EACH_PROCESSOR __attribute__((target_clones("avx2", "default")))
 #else
 #define FOR_EACH_PROCESSOR

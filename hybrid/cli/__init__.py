@@ -1,5 +1,6 @@
 """The `sortnet` command. Each subcommand imports what it needs when it runs, to start quickly."""
 
+import io
 import os
 import sys
 import warnings
@@ -79,12 +80,19 @@ def _guarded(app: typer.Typer, name: str) -> None:
     # Parallelism comes from workers. Idle BLAS threads would only burn CPU time at each start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="surrogateescape")  # a path need not be text
     try:
-        app(prog_name=name)
+        try:
+            app(prog_name=name)
+        finally:
+            sys.stdout.flush()
     except Exception as error:
-        from networks.errors import InputError, StorageError
+        from networks.errors import InputError, StorageError, is_out_of_room
 
         if not isinstance(error, InputError | StorageError | OSError):
             raise
         say(f"error: {error}")
-        sys.exit(UNKNOWN if isinstance(error, StorageError) else BAD_INPUT)
+        if is_full := isinstance(error, OSError) and is_out_of_room(error):
+            sys.stdout = None  # or Python would try to flush it again as it exits
+        sys.exit(UNKNOWN if is_full or isinstance(error, StorageError) else BAD_INPUT)

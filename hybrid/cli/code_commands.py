@@ -21,6 +21,7 @@ from hybrid.cli.shared import (
     goal_of,
     read,
     say,
+    show_verifying,
 )
 
 _LANGUAGES = {
@@ -138,7 +139,7 @@ def convert(
     from networks.formats.code.languages import LANGUAGES
     from networks.verification import shortfall
 
-    network = read(file, channels, first_channel, division, untangle)
+    network = read(file, channels, first_channel, division, goal, untangle)
     to = to or by_ending(out, _LANGUAGES | NOTATIONS | {".cnf": "dimacs"})
     target = goal_of(goal, presorted, network.channels)
     if to == "dimacs":
@@ -153,6 +154,6 @@ def convert(
         value_type, total_order, payload, argsort, stable, isa, lanes, valid, register_every
     )
     text = networks.format_network(network, to, name=name, goal=target, code=code)
-    if to in LANGUAGES and (reason := shortfall(network, target)):
+    if to in LANGUAGES and (reason := shortfall(network, target, on_progress=show_verifying())):
         say(f"warning: this network {reason}")
     emit(text, out)

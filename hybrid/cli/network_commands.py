@@ -1,5 +1,7 @@
 """The commands that work on one network or prefix."""
 
+import math
+import time
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
@@ -20,18 +22,21 @@ from hybrid.cli.shared import (
     Overrides,
     Presorted,
     Size,
+    TimeLimit,
     Workers,
     by_ending,
     emit,
     goal_of,
     read,
     say,
+    show_verifying,
 )
 
 if TYPE_CHECKING:
     from networks import Goal
-    from networks.formats.reading import Written
+    from networks.formats.written import Written
 
+_SECONDS_FOR_ADVICE = 5  # on a network that is known to fail
 _DRAWINGS = {
     "": "text",
     ".txt": "text",
@@ -49,46 +54,80 @@ def verify(
     division: Division = None,
     goal: GoalName = None,
     presorted: Presorted = None,
+    time_limit: TimeLimit = None,
 ) -> None:
     """Decide exactly whether a network sorts or meets another goal, or each of a list.
 
     Example: sortnet verify network.txt
     """
+    from networks.errors import InputError
     from networks.formats.reading import read_written
 
+    if time_limit is not None and not time_limit > 0:
+        raise InputError(f"the time limit must be more than 0, not {time_limit}")
+    deadline = time.monotonic() + (time_limit or math.inf)
     found = read_written(file, channels, first_channel, division)  # type: ignore[arg-type]
     codes = set()
     for number, written in enumerate(found, 1):
         if len(found) > 1:
             print(f"network {number} of {len(found)}, line {written.line}: ", end="")
         target = goal_of(goal, presorted, written.untangled.channels)
-        codes.add(_print_verification(written, target))
+        codes.add(_print_verification(written, target, deadline))
     raise Exit(NO if NO in codes else max(codes))
 
 
-def _print_verification(written: "Written", goal: "Goal") -> int:
+def _print_verification(written: "Written", goal: "Goal", deadline: float) -> int:
     from networks.best_known import comparison
-    from networks.verification import achieved
+    from networks.formats.written import Written
+    from networks.verification import achieved, verify
     from networks.words import counted
 
-    network, verification = written.untangled, written.verified(goal)
+    network, is_descending = written.untangled, written.is_descending(goal)
+    # Code that sorts the other way means to, where a list's comparators have a fixed meaning.
+    judged = (
+        Written(network, tuple(goal.wanted), 1) if is_descending and written.is_code else written
+    )
+    verification = judged.verified(
+        goal, seconds=deadline - time.monotonic(), on_progress=show_verifying()
+    )
     shape = (
         f"{counted(network.channels, 'channel')}, {counted(network.size, 'comparator')}, "
         f"depth {network.depth}"
     )
-    how = " as written" if written.first_reversed else ""
+    how = " as written" if written.turned else " in descending order" * is_descending
     if verification.sorts:
-        print(f"{'sorts' if goal.is_plain else goal}{how}: {shape}\n{comparison(network, goal)}")
+        claim = "sorts" if goal.wants_all and not goal.runs else goal
+        print(f"{claim}{how}: {shape}\n{comparison(network, goal)}")
+        if any(
+            p is not None and goal.block(p) != goal.block(c) for c, p in enumerate(judged.places)
+        ):
+            print("its results are right; only the two sides around them are mixed")
         return 0
     if (failing := verification.failing_input) is None:
         print(f"unknown: {shape}; too hard to decide within the limits")
         return UNKNOWN
-    print(f"does not {'sort' if goal.sorts else f'meet the goal {goal.name}'}{how}: {shape}")
+    failure = "sort" if goal.wants_all else f"meet the goal {goal.name}"
+    print(f"does not {failure}{how}: {shape}")
     print("failing input (channel 0 first):", "".join(map(str, failing)))
-    print("its output:", "".join(map(str, written.apply(failing))))
-    if written.in_order and (instead := achieved(network, goal)) and instead.cuts:
+    is_whole = None not in written.places and not written.returned
+    output = written.apply(failing, None if is_whole else goal)
+    print(f"its {'output' if is_whole else 'result'}:", "".join(map(str, output)))
+    left = min(deadline - time.monotonic(), _SECONDS_FOR_ADVICE)
+    if (misplaced := judged.misplaced(goal)) and verify(network, goal, seconds=left).sorts:
+        print(_misplacement(written, goal, *misplaced))
+    elif written.in_order and (instead := achieved(network, goal, left)) and instead.cuts:
         print(_achievement(instead))
     return NO
+
+
+def _misplacement(written: "Written", goal: "Goal", wanted: int, place: int) -> str:
+    """Of a network whose comparators are right."""
+    if written.is_descending(goal):
+        return "but it sorts in descending order"
+    what = "the median" if goal.name == "median" else f"rank {wanted}"
+    at = {own: f"channel {c}" for c, own in enumerate(written.places)}
+    given = f"it returns {at.get(place, f'rank {place}')}, and " * bool(written.returned)
+    return f"{given}{what} is {f'on {at[wanted]}' if wanted in at else 'lost'}"
 
 
 def _achievement(goal: "Goal") -> str:
@@ -118,7 +157,7 @@ def optimise(
     import networks
     from hybrid.experiment.loading import overridden, parse_overrides, validated
 
-    network = read(file, channels, first_channel, division)
+    network = read(file, channels, first_channel, division, goal)
     notation = by_ending(out, NOTATIONS)
     prefix = network if layers is None else network.head(layers)
     keys = parse_overrides(overrides or ())
@@ -170,7 +209,7 @@ def shrink(
     from networks.best_known import comparison
 
     notation = by_ending(out, NOTATIONS)
-    found = [read(file, channels, first_channel, division)]
+    found = [read(file, channels, first_channel, division, goal)]
     target = goal_of(goal, presorted, found[0].channels)
 
     def keep(network: networks.Network) -> None:
@@ -219,6 +258,6 @@ def draw(
     """
     import networks
 
-    network = read(file, channels, first_channel, division)
+    network = read(file, channels, first_channel, division, goal)
     target = goal_of(goal, presorted, network.channels)
     emit(networks.draw(network, to or by_ending(out, _DRAWINGS), prefix=prefix, goal=target), out)

@@ -21,6 +21,7 @@ from hybrid.cli.shared import (
     TimeLimit,
     Workers,
     say,
+    writable,
 )
 
 Source = Annotated[
@@ -74,11 +75,10 @@ def find(
     from networks.best_known import known_depth
     from networks.network import MAX_DEPTH
 
-    if fewest and shrink is None:
-        shrink = 60 if time_limit is None else time_limit
-    depth = MAX_DEPTH if fewest and depth is None else depth
     keys = _keys(
         overrides,
+        channels=channels,
+        depth=depth,
         workers=workers,
         seed=seed,
         time_limit=time_limit,
@@ -87,13 +87,11 @@ def find(
         goal=goal,
         presorted=presorted,
     )
-    question = validated(hybrid.Experiment, overridden({"channels": channels, "depth": 0}, keys))
-    depth = known_depth(question.target) if depth is None else depth
-    _run(
-        validated(hybrid.Experiment, overridden({"channels": channels, "depth": depth}, keys)),
-        out,
-        None,
-    )
+    question = validated(hybrid.Experiment, overridden({"depth": 0}, keys))
+    defaults: dict[str, Any] = {"depth": MAX_DEPTH if fewest else known_depth(question.target)}
+    if fewest:
+        defaults["shrink"] = question.time_limit or 60
+    _run(validated(hybrid.Experiment, overridden(defaults, keys)), out, None)
 
 
 def settle(
@@ -116,6 +114,7 @@ def settle(
 
     keys = _keys(
         overrides,
+        channels=channels,
         workers=workers,
         seed=seed,
         time_limit=time_limit,
@@ -190,7 +189,9 @@ def check(
 
 def report(
     folder: Folder,
-    out: Annotated[Path | None, Option("--out", "-o", help="Default: DIR/report.html.")] = None,
+    out: Annotated[
+        Path | None, Option("--out", "-o", help="Default: DIR/report.html.", callback=writable)
+    ] = None,
 ) -> None:
     """Write one self-contained HTML page about a run.
 
@@ -220,9 +221,10 @@ def sweep(
 
 
 def _keys(overrides: list[str] | None, **flags: object) -> dict[str, Any]:
-    from hybrid.experiment.loading import parse_overrides
+    from hybrid.experiment.loading import combined, parse_overrides
 
-    return parse_overrides(overrides or ()) | {k: v for k, v in flags.items() if v is not None}
+    given = [(key, value) for key, value in flags.items() if value is not None]
+    return combined([*parse_overrides(overrides or ()).items(), *given])
 
 
 def _run(experiment: "hybrid.Experiment", out: Path | None, name: str | None) -> None:

@@ -1,6 +1,8 @@
 """Exit codes, options and output that several commands have in common."""
 
 import sys
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,7 +12,18 @@ if TYPE_CHECKING:
     from networks import Goal, Network
 
 NO, BAD_INPUT, UNKNOWN, INTERRUPTED = 1, 2, 3, 130
+_QUIET_SECONDS = 3
 NOTATIONS = {"": "layers", ".txt": "layers", ".net": "layers", ".json": "json"}
+
+
+def writable(path: Path | None) -> Path | None:
+    """Refuse an output file before the work, not after it."""
+    if path:
+        from hybrid.storage.files import require_writable
+
+        require_writable(path)
+    return path
+
 
 Size = Annotated[int, Argument(min=1, max=64, help="The number of channels.")]
 NetworkFile = Annotated[
@@ -30,7 +43,9 @@ Division = Annotated[
         help="one, lines or blocks: whether the file is one network, or a list and how it divides.",
     ),
 ]
-Output = Annotated[Path | None, Option("--out", "-o", help="Default: standard output.")]
+Output = Annotated[
+    Path | None, Option("--out", "-o", help="Default: standard output.", callback=writable)
+]
 RunFolder = Annotated[Path | None, Option("--out", help="The run folder. Default: under runs/.")]
 Overrides = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a dotted key.")
@@ -66,19 +81,38 @@ def read(
     channels: int | None,
     first_channel: int | None,
     networks: Any,
+    goal: str | None,
     untangle: bool = False,
 ) -> "Network":
     """The one network of a file."""
     from networks import read_network
 
     return read_network(
-        file, channels, first_channel=first_channel, untangle=untangle, networks=networks
+        file,
+        channels,
+        first_channel=first_channel,
+        untangle=untangle,
+        networks=networks,
+        goal="sort" if goal is None else goal,
     )
 
 
 def say(message: str) -> None:
     """Tell the user something that is not the result."""
     print(message, file=sys.stderr)
+
+
+def show_verifying() -> Callable[[float], None]:
+    """Reports the share that is done, now and then, once a verification drags."""
+    due = time.monotonic() + _QUIET_SECONDS
+
+    def report(share: float) -> None:
+        nonlocal due
+        if time.monotonic() > due:
+            say(f"verifying: {share:.0%}")
+            due = time.monotonic() + _QUIET_SECONDS
+
+    return report
 
 
 def emit(content: str | bytes, path: Path | None) -> None:

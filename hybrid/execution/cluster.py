@@ -1,13 +1,16 @@
 """The Dask executor. Each task runs its job in a child process, which can be killed."""
 
 import asyncio
+import hashlib
 import multiprocessing
 import threading
 import time
 import uuid
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any, TypeVar
 
 import distributed
@@ -140,6 +143,17 @@ def _security(settings: DaskExecutor) -> Any:
     )
 
 
+@cache
+def release() -> str:
+    """The version, with a digest of the source, since many commits share a version."""
+    digest, root = hashlib.sha256(), Path(__file__).parents[2]
+    for package in ("networks", "evo", "sat", "hybrid"):
+        for path in sorted((root / package).rglob("*")):
+            if path.suffix in (".py", ".cpp", ".hpp"):
+                digest.update(path.read_bytes().replace(b"\r", b""))
+    return f"{version('sortnet')} ({digest.hexdigest()[:12]})"
+
+
 @dataclass
 class _Task:
     """What a Dask worker's thread runs. Its time limit starts there, not in Dask's queue."""
@@ -149,11 +163,11 @@ class _Task:
     topic: str
     time_limit: float | None
     memory_limit: float | None
-    release: str = field(default_factory=lambda: version("sortnet"))
+    release: str = field(default_factory=release)
 
     def __call__(self) -> tuple[Any, tuple[str, float, float]]:
-        if version("sortnet") != self.release:
-            raise InputError(f"a Dask worker has sortnet {version('sortnet')}, not {self.release}")
+        if release() != self.release:
+            raise InputError(f"a Dask worker has sortnet {release()}, not {self.release}")
         # Dask's workers are daemons, which may have no children. Ours end with their parent.
         multiprocessing.current_process().daemon = False
         pools = vars(_thread).setdefault("pools", {})

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Awaitable, Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack, suppress
@@ -11,6 +12,7 @@ from hybrid.execution.pool import Executor, ExecutorLostError, LocalPool
 from hybrid.execution.progress import show_progress
 from hybrid.execution.scheduler import Scheduler
 from hybrid.experiment.schema import DaskExecutor, Experiment, usable_cores
+from networks.compiled import warn_of_missing_kernels
 from networks.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -18,20 +20,27 @@ log = logging.getLogger(__name__)
 Work = Callable[[Scheduler], Awaitable[object]]
 
 
-def supervise(work: Work, experiment: Experiment, progress: bool) -> None:
-    """Return once the work is done, the time is up or the executor is lost. No worker is left."""
+def supervise(work: Work, experiment: Experiment, progress: bool, started: float) -> None:
+    """Return once the work is done, the time is up or the executor is lost. No worker is left.
+
+    The time limit counts from ``started``, on the monotonic clock.
+    """
+    warn_of_missing_kernels()
+    left = experiment.time_limit and experiment.time_limit - (time.monotonic() - started)
     try:
         asyncio.get_running_loop()
     except RuntimeError:
         run: Callable[[Coroutine[Any, Any, None]], None] = asyncio.run
     else:
         run = _run_in_thread  # as in a notebook
-    run(_supervised(work, experiment, progress))
+    run(_supervised(work, experiment, progress, left))
 
 
-async def _supervised(work: Work, experiment: Experiment, progress: bool) -> None:
+async def _supervised(
+    work: Work, experiment: Experiment, progress: bool, seconds: float | None
+) -> None:
     with suppress(TimeoutError):
-        async with asyncio.timeout(experiment.time_limit), AsyncExitStack() as stack:
+        async with asyncio.timeout(seconds), AsyncExitStack() as stack:
             executor = await _executor(experiment)
             stack.push_async_callback(executor.close)
             scheduler = Scheduler(executor)

@@ -54,8 +54,6 @@ def _question(value: Any, set_only: bool, key: str = "") -> Any:
         }
     if isinstance(value, list | tuple):
         return [_question(item, set_only) for item in value]
-    if (key, value, set_only) == ("solver", "auto", False):
-        return "minisat22"  # the default of format 1, whose folders have it written out
     if key in FUNCTION_KEYS:  # a file counts by its code, wherever it lies
         location, _, name = value.rpartition(":")
         return ["file", name] if location.lower().endswith(".py") else value

@@ -2,7 +2,8 @@
 
 import copy
 import difflib
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -63,16 +64,45 @@ def read_document(source: str | Path) -> tuple[Document, Path]:
 
 def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
     """Turn ``KEY=VALUE`` texts, with values in YAML, into overrides."""
-    overrides = {}
+    overrides = []
     for assignment in assignments:
         key, equals, value = assignment.partition("=")
         try:
             if not equals or not key.strip():
                 raise InputError("expected KEY=VALUE")
-            overrides[key.strip()] = parse_yaml(value)
+            overrides.append((key.strip(), parse_yaml(value)))
         except InputError as error:
             raise InputError(f"--set {assignment}: {error}") from None
+    return combined(overrides)
+
+
+def combined(assignments: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """Dotted keys with their values, of which none may contradict another."""
+    overrides: dict[str, Any] = {}
+    leaves: dict[str, Any] = {}
+    for key, value in assignments:
+        lost = [leaf for leaf in leaves if leaf.startswith(f"{key}.")]
+        for leaf, own in (new := dict(_leaves(key, value))).items():
+            if not _is_same(leaf, earlier := leaves.setdefault(leaf, own), own):
+                raise InputError(f"{leaf} is given twice, as {earlier} and as {own}")
+        if lost := [leaf for leaf in lost if leaf not in new]:
+            raise InputError(f"{key} is given as a whole, which would undo {lost[0]}")
+        overrides[key] = value
     return overrides
+
+
+def _leaves(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, dict):
+        for name, item in value.items():
+            yield from _leaves(f"{key}.{name}", item)
+    else:
+        yield key, value
+
+
+def _is_same(key: str, one: Any, other: Any) -> bool:
+    if key == "presorted":  # a flag has them as text
+        one, other = (re.findall(r"\d+", str(value)) for value in (one, other))
+    return bool(one == other)
 
 
 def overridden(document: Document, overrides: Mapping[str, Any], folder: Path = Path()) -> Document:

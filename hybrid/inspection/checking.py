@@ -7,9 +7,9 @@ from hybrid.inspection.evidence import Check, RejectedError, blaming, read_evide
 from hybrid.inspection.public_checker import PublicChecker
 from hybrid.inspection.theorems import check_records, impossibility, standing
 from hybrid.storage.files import DamagedError
-from hybrid.storage.names import CERTIFICATES, NETWORK, RESULT
+from hybrid.storage.names import CERTIFICATES, NETWORK, RESULT, SETTLEMENT
 from hybrid.storage.result import Result, read_result
-from hybrid.storage.settlement import SETTLEMENT, depth_folder, read_bounds
+from hybrid.storage.settlement import depth_folder, read_bounds
 from hybrid.storage.shared_records import is_record_folder
 from networks.formats.reading import read_network
 from networks.formats.writing import one_line

@@ -26,6 +26,7 @@ from hybrid.storage.files import read_stored
 from hybrid.storage.names import CERTIFICATES
 from hybrid.storage.records import Record
 from hybrid.storage.shared_records import RECORDS, is_record_folder
+from networks.compiled import warn_of_missing_kernels
 from networks.embedding import Embedding
 from networks.errors import InputError
 from networks.network import Network
@@ -106,6 +107,7 @@ def claims(folder: Path) -> Iterator[tuple[Path, AnyClaim]]:
 
 def read_evidence(folder: Path, checker: PublicChecker | None) -> Evidence:
     """Check every certificate, and add them up."""
+    warn_of_missing_kernels()
     # Cubes add up only within one labelling.
     trees: defaultdict[tuple[Problem, tuple[int, ...]], list[tuple[Cube, tuple[Cube, ...]]]]
     trees, implied, unkept = defaultdict(list), [], 0

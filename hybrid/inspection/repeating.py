@@ -11,8 +11,9 @@ from hybrid.experiment.loading import validated
 from hybrid.inspection.evidence import Check, RejectedError, blaming, claims
 from hybrid.storage.certificates import CLAIM
 from hybrid.storage.files import DamagedError
+from hybrid.storage.names import SETTLEMENT
 from hybrid.storage.records import PassedPart, Record
-from hybrid.storage.settlement import SETTLEMENT, depth_folder, read_bounds
+from hybrid.storage.settlement import depth_folder, read_bounds
 from networks.errors import InputError
 from networks.words import counted
 from sat.loop import complete_part

@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 
 _MAX_PINNED = 3
 _PINNED_TO_SELECT = 1  # where no bound is known, helpers on still fewer channels mostly complete
-_RISKY_CHANNELS = 1  # below the fewest that the literature rules out
+_RISKY_CHANNELS = 2  # below the fewest that the literature rules out
 _MOST_CHANNELS_TO_SELECT = 20  # beyond, there are too many classes to try without a known bound
 _ROUNDS_OF_GUESSES = 2  # for a helper: those that can be completed mostly are, at once
 _BEGUN, _FINISHED = 0.25, 0.001  # what is left of a refutation's weight

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import random
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -35,6 +36,7 @@ log = logging.getLogger(__name__)
 
 R = TypeVar("R")
 
+_LEAST_TO_VERIFY = 1  # seconds
 _SPROUTING = 0.4  # the share of turns that start from a new network
 _SPROUTS_TO_A_MERGE = 3
 _WALKERS = 24
@@ -63,10 +65,11 @@ def shrink(
     maximum operations count instead of comparators.
     ``on_better`` gets each improvement, so that nothing is lost to Ctrl-C.
     """
-    keys = {"shrink": seconds, "workers": workers, "seed": seed}
+    started = time.monotonic()
+    keys = {"time_limit": seconds, "workers": workers, "seed": seed}
     settings = validated(Experiment, {"channels": network.channels, "depth": 0, **keys})
     goal = Goal.parse(goal, network.channels)
-    if reason := shortfall(network, goal):
+    if reason := shortfall(network, goal, seconds=max(seconds, _LEAST_TO_VERIFY)):
         raise InputError(f"the network {reason}, so it cannot be shrunk")
     if depth is not None and not network.packed().depth <= depth <= MAX_DEPTH:
         raise InputError(
@@ -76,7 +79,7 @@ def shrink(
     start = network if network.depth <= objective.depth else network.packed()
     shrinker = Shrinker(start, objective, seed, size or 0, on_better)
     with logging_to(None, progress):
-        supervise(partial(shrinker.run, seconds=seconds), settings, progress)
+        supervise(partial(shrinker.run, seconds=seconds), settings, progress, started)
     return shrinker.best
 
 
@@ -130,6 +133,7 @@ class Shrinker:
 
     async def run(self, scheduler: Scheduler, seconds: float) -> None:
         """Delete what is not needed, then anneal on every worker until the time is up."""
+        self._deadline = time.monotonic() + seconds
         self._scheduler, self._rng = scheduler, random.Random(self.seed)
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
@@ -224,7 +228,9 @@ class Shrinker:
         """Whether the network is the new best."""
         if not network or self.objective.rank(network) >= self.objective.rank(self.best):
             return False
-        if not verify(network, self.objective.goal).sorts:
+        if not verify(
+            network, self.objective.goal, seconds=self._deadline - time.monotonic()
+        ).sorts:
             log.warning("dropped a smaller network that could not be verified")
             return False
         self.best, operations = network, count_operations(network, self.objective.goal)

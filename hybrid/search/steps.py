@@ -1,7 +1,6 @@
 """The steps on one prefix: the GA, a solver's job, and restarts over the GA's elite."""
 
 import logging
-import warnings
 from collections.abc import Callable
 from itertools import count
 from typing import TypeVar
@@ -23,15 +22,12 @@ from hybrid.storage.records import (
 )
 from hybrid.storage.shared_records import share_record
 from hybrid.storage.store import Entry, Store
-from networks.errors import InputWarning
 from networks.network import Network
 from networks.words import counted
-from sat import native
 from sat.loop import Outcome
 from sat.problem import Cube, cube_name
 from sat.proofs.hinted import HintedCertificate
 from sat.proofs.parts import open_parts
-from sat.settings import NOT_BUILT
 from sat.task import Task
 
 log = logging.getLogger(__name__)
@@ -39,7 +35,7 @@ log = logging.getLogger(__name__)
 R = TypeVar("R")
 
 _MAX_BUDGET = 10**15
-_GLANCE_CONFLICTS = 2000  # about as long as the GA takes
+_GLANCE_CONFLICTS = Task().branch_conflicts  # about as long as the GA takes, and with no branch
 
 
 class Search:
@@ -50,8 +46,6 @@ class Search:
     ) -> None:
         self.experiment, self.scheduler, self.store, self.plan = experiment, scheduler, store, plan
         self.functions = experiment.user_functions()
-        if experiment.sat.solver == "auto" and not native.instruction_sets():
-            warnings.warn(f"{NOT_BUILT}; python-sat stands in, and is slower", InputWarning, 2)
 
     def choose(self, choice: str) -> None:
         """Note a choice of strategy, and tell the user."""

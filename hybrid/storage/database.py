@@ -47,6 +47,13 @@ _STEPS = [
 STORE_FORMAT = len(_STEPS)
 
 
+def raise_if_full(error: Exception, path: Path) -> None:
+    """Even reading may have to write, and a full disk does not mean that a store is damaged."""
+    name = getattr(error, "sqlite_errorname", "")
+    if name.startswith(("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_READONLY")):
+        raise StorageError(f"cannot write {path}: {error}") from None
+
+
 def connect(path: Path, *, write: bool) -> sqlite3.Connection:
     """The database in the newest format. A reader upgrades only a copy in memory."""
     try:
@@ -55,6 +62,7 @@ def connect(path: Path, *, write: bool) -> sqlite3.Connection:
         (version,) = db.execute("PRAGMA user_version").fetchone()
         is_foreign = version < 1 and db.execute("SELECT * FROM sqlite_master").fetchone()
     except sqlite3.Error as error:
+        raise_if_full(error, path)
         raise InputError(f"cannot read {path}: {error}") from None
     if is_foreign or not 0 <= version <= STORE_FORMAT:
         db.close()
@@ -70,9 +78,6 @@ def connect(path: Path, *, write: bool) -> sqlite3.Connection:
             db.executescript(f"BEGIN; {steps} PRAGMA user_version = {STORE_FORMAT}; COMMIT;")
         except sqlite3.Error as error:
             db.close()
-            if error.sqlite_errorname.startswith(
-                ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_READONLY")
-            ):
-                raise StorageError(f"cannot write {path}: {error}") from None
+            raise_if_full(error, path)
             raise InputError(f"{path} is damaged: {error}") from None
     return db

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import platform
 from dataclasses import astuple, fields
 from importlib.metadata import version
@@ -9,6 +10,7 @@ from importlib.metadata import version
 import yaml
 
 from evo.algorithm import Generation
+from hybrid.experiment.prefix_kinds import Listed
 from hybrid.experiment.schema import EXPERIMENT_FORMAT, Experiment
 from hybrid.storage.files import write_file
 from hybrid.storage.names import EXPERIMENT, GENERATIONS, RESULT
@@ -23,7 +25,12 @@ def export_experiment(experiment: Experiment, store: Store) -> None:
     """Write every key's value, under the versions that ran."""
     header = "".join(f"# {library} {number}\n" for library, number in _versions().items())
     keys = experiment.model_dump(mode="json") | {"format": EXPERIMENT_FORMAT}
-    text = yaml.safe_dump(keys, sort_keys=False, default_flow_style=None)
+    listed = ""
+    if isinstance(experiment.prefix, Listed):  # JSON is YAML too, and far quicker to write
+        rows = "".join(f"  - {json.dumps(layers)}\n" for layers in experiment.prefix.prefixes)
+        del keys["prefix"]
+        listed = f"prefix:\n  kind: list\n  prefixes:\n{rows}"
+    text = yaml.safe_dump(keys, sort_keys=False, default_flow_style=None) + listed
     write_file(store.folder / EXPERIMENT, header + text)
 
 

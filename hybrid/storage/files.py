@@ -1,8 +1,10 @@
 """Stored files: written so that a crash never leaves half of one, and read through a schema."""
 
+import errno
 import fcntl
 import json
 import os
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -12,7 +14,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from networks.errors import InputError, StorageError
+from networks.errors import InputError, StorageError, is_out_of_room
 
 MAX_STORED_BYTES = 1 << 28
 
@@ -30,7 +32,9 @@ def write_file(path: Path, content: str | bytes) -> None:
     try:
         make_folder(path.parent)
         with partial.open("wb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            file.write(
+                content.encode(errors="backslashreplace") if isinstance(content, str) else content
+            )
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)
@@ -39,6 +43,30 @@ def write_file(path: Path, content: str | bytes) -> None:
         with suppress(OSError):
             partial.unlink()
         raise StorageError(f"cannot write {path}: {error.strerror}") from None
+
+
+def refusal(doing: str, error: OSError) -> Exception:
+    """A full disk may clear. Any other place that cannot be written was a wrong choice."""
+    kind = StorageError if is_out_of_room(error) else InputError
+    return kind(f"cannot {doing}: {error.strerror}")
+
+
+def require_writable(path: Path, is_folder: bool = False) -> None:
+    """Find out now, before any long work, and leave nothing behind."""
+    try:
+        if path.exists() and not is_folder:
+            if path.is_dir():
+                raise IsADirectoryError(errno.EISDIR, "it is a folder")
+            if not os.access(path, os.W_OK):
+                raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+            if path.is_symlink() or not path.is_file():
+                return
+        place = path.resolve() if is_folder else path.resolve().parent
+        nearest = next(folder for folder in (place, *place.parents) if folder.exists())
+        with tempfile.TemporaryFile(dir=nearest, buffering=0) as probe:
+            probe.write(b"\0")
+    except OSError as error:
+        raise refusal(f"write {path}", error) from None
 
 
 @contextmanager

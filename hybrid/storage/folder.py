@@ -1,16 +1,29 @@
-"""Who may use a run folder."""
+"""Who may use a folder."""
 
 import fcntl
+import os
 import shutil
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from hybrid.experiment.fingerprint import early_fingerprint, fingerprint, same_keys, sources
 from hybrid.experiment.schema import Experiment
-from hybrid.storage.files import make_folder
-from hybrid.storage.names import CERTIFICATES, CONTENTS, EXPERIMENT, LOCK, STORE
+from hybrid.storage.files import make_folder, refusal, require_writable
+from hybrid.storage.names import (
+    CERTIFICATES,
+    CONTENTS,
+    EXPERIMENT,
+    LOCK,
+    LOG,
+    NETWORK,
+    SETTLEMENT,
+    STORE,
+    SWEEP_FILES,
+)
 from hybrid.storage.store import Store
 from networks.errors import InputError
 
@@ -18,21 +31,68 @@ from networks.errors import InputError
 _LOCK_PATIENCE_SECONDS = 0.5
 
 
+@dataclass(frozen=True)
+class Kind:
+    """What a command writes into its folder, and by which ``signs`` it knows one of its own."""
+
+    name: str
+    signs: tuple[str, ...]
+    contents: tuple[str, ...]
+
+
+RUN = Kind("a run", (STORE,), (*CONTENTS, SETTLEMENT, *SWEEP_FILES))
+SETTLING = Kind("settle", (f"depth-*/{STORE}",), (STORE, SETTLEMENT, NETWORK, LOG, *SWEEP_FILES))
+SWEEP = Kind("a sweep", (f"seed*/{STORE}",), (STORE, SETTLEMENT, LOG, *SWEEP_FILES))
+
+
+@contextmanager
+def claimed(folder: Path, kind: Kind, check: Callable[[], None] = lambda: None) -> Iterator[None]:
+    """Lock a folder for a command, or refuse it and leave it as it was.
+
+    Every command that writes a folder comes through here. ``check`` refuses one of its own kind
+    that is about another question.
+    """
+
+    def inspect() -> None:
+        if any(any(folder.glob(sign)) for sign in kind.signs):
+            return check()
+        was_locked = (folder / LOCK).is_file() and not (folder / LOCK).stat().st_size
+        left = (LOCK, LOG) if was_locked else ()  # by a command that ended before its first step
+        for name in (*kind.contents, LOCK):
+            if name not in left and os.path.lexists(folder / name):
+                raise InputError(
+                    f"{folder} is not a folder of {kind.name}, and already has a {name}: "
+                    "choose another --out"
+                )
+        return None
+
+    require_writable(folder, is_folder=True)
+    inspect()
+    with _locked(folder):
+        inspect()  # another command may have come between
+        yield
+
+
+def require_owner(folder: Path, experiment: Experiment) -> None:
+    """Refuse a run folder of another experiment, without upgrading its format."""
+    with closing(Store(folder)) as store:
+        if not _is_owner(store, experiment):
+            raise InputError(
+                f"{folder} holds a different experiment (see its {EXPERIMENT}): "
+                "choose another --out"
+            )
+
+
 @contextmanager
 def claim(folder: Path, experiment: Experiment) -> Iterator[Store]:
-    """Lock the folder for this experiment, or refuse it and leave it as it was."""
+    """The store of a run folder, which is claimed for this experiment."""
     code = sources(experiment)  # a missing function is refused before anything is made
-    is_new = not (folder / STORE).exists()
-    if is_new and (taken := [name for name in CONTENTS if (folder / name).exists()]):
-        raise InputError(f"{folder} is not a run folder, and a run would overwrite its {taken[0]}")
-    if not is_new:  # before any upgrade of its format
-        with closing(Store(folder)) as store:
-            _check_owner(store, experiment, folder)
-    made = not folder.exists()
+    if experiment.record:
+        require_writable(experiment.record, is_folder=True)
+    made = not os.path.lexists(folder)
     with ExitStack() as stack:
-        stack.enter_context(locked(folder))
+        stack.enter_context(claimed(folder, RUN, partial(require_owner, folder, experiment)))
         store = stack.enter_context(closing(Store(folder, create=True)))
-        _check_owner(store, experiment, folder)
         if is_new := store.fact("digests") is None:
             store.remember("experiment", experiment.model_dump(mode="json"))
             store.remember("sources", code)
@@ -70,6 +130,11 @@ def _is_owner(store: Store, experiment: Experiment) -> bool:
     if (digests := store.fact("digests", list[str])) is None:
         return True
     written = store.experiment()
+    if written and written.format == 1 and experiment.sat.solver == "auto":
+        # That format's default was minisat22, and its folders have it written out.
+        sat = written.sat.model_copy(update={"solver": "auto"})
+        is_default = written.sat.solver == "minisat22"
+        written = written.model_copy(update={"sat": sat}) if is_default else written
     if not written or not same_keys(written, experiment):
         return False
     if (stored := store.fact("sources", list[str])) is not None:
@@ -77,21 +142,14 @@ def _is_owner(store: Store, experiment: Experiment) -> bool:
     return early_fingerprint(store.fact("experiment"), written, experiment) in digests
 
 
-def _check_owner(store: Store, experiment: Experiment, folder: Path) -> None:
-    if not _is_owner(store, experiment):
-        raise InputError(
-            f"{folder} holds a different experiment (see its {EXPERIMENT}): choose another --out"
-        )
-
-
 @contextmanager
-def locked(folder: Path) -> Iterator[None]:
+def _locked(folder: Path) -> Iterator[None]:
     """Make the folder if need be, and keep other runs out of it."""
     try:
         make_folder(folder)
         file = (folder / LOCK).open("a")
     except OSError as error:
-        raise InputError(f"cannot use {folder} as a run folder: {error.strerror}") from None
+        raise refusal(f"use {folder} as a run folder", error) from None
     with file:
         deadline = time.monotonic() + _LOCK_PATIENCE_SECONDS
         while True:

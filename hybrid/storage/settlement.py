@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hybrid.storage.files import read_stored, write_file
+from hybrid.storage.names import SETTLEMENT
 from networks.formats.writing import compact_json
 from networks.goals import Goal
 from networks.network import Network
 from networks.settings import Channels, Depth, Settings
 from networks.words import counted
 
-SETTLEMENT, SETTLEMENT_FORMAT = "settled.json", 1
+SETTLEMENT_FORMAT = 1
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from evo.algorithm import Evolution
 from hybrid.execution.pool import Activity
 from hybrid.experiment.loading import validated
 from hybrid.experiment.schema import Experiment
-from hybrid.storage.database import connect
+from hybrid.storage.database import connect, raise_if_full
 from hybrid.storage.files import DamagedError, parsed
 from hybrid.storage.names import STORE
 from networks.errors import InputError, StorageError
@@ -250,6 +250,7 @@ class Store:
         try:
             yield
         except (sqlite3.Error, ValueError, TypeError) as error:
+            raise_if_full(error, self._path)
             raise DamagedError(self._path, error) from None
 
     @contextmanager

@@ -11,6 +11,7 @@ from statistics import median
 from typing import Any
 
 from hybrid.storage.files import write_file
+from hybrid.storage.names import SWEEP_FILES
 
 _FIGURES = ("fitness", "window_sum", "cpu_seconds", "conflicts", "iterations")
 _ONLY_IN_CSV = ("slowest_cpu_seconds", "variables", "clauses", "literals")
@@ -89,8 +90,9 @@ class Ranking:
                 writer.writerow(
                     [rank, *values, row.seed, row.outcome, *map(vars(row).get, columns)]
                 )
-        write_file(self.folder / "sweep.csv", text.getvalue())
-        write_file(self.folder / "sweep.png", self._plot())
+        table, plot = SWEEP_FILES
+        write_file(self.folder / table, text.getvalue())
+        write_file(self.folder / plot, self._plot())
 
     def _plot(self) -> bytes:
         from matplotlib.figure import Figure

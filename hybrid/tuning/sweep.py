@@ -3,6 +3,7 @@
 import hashlib
 import json
 import logging
+import time
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass
@@ -24,7 +25,7 @@ from hybrid.runner import run_on
 from hybrid.search.steps import Search
 from hybrid.search.strategy import given_classes
 from hybrid.search.verdict import Plan
-from hybrid.storage.folder import claim, default_folder, locked
+from hybrid.storage.folder import SWEEP, claim, claimed, default_folder
 from hybrid.storage.names import LOG
 from hybrid.storage.store import Store
 from hybrid.tuning.ranking import Measurement, Ranking
@@ -69,11 +70,14 @@ def run_sweep(
     progress: bool = False,
 ) -> Ranking:
     """Run or resume the sweep in an experiment file, and write sweep.csv and sweep.png."""
-    document, home = read_document(source)
+    started, (document, home) = time.monotonic(), read_document(source)
     document = overridden(anchor(document, home), overrides or {})
     if "sweep" not in document:
         raise InputError(f"{source} has no sweep section, such as sweep: {{grid: {{KEY: [1, 2]}}}}")
     settings = validated(_SweepFile, {"sweep": document.pop("sweep")}).sweep
+    varied = {"seed", *settings.grid, *(key for case in settings.cases for key in case)}
+    if clash := sorted(varied & {*(overrides or ())}):
+        raise InputError(f"{clash[0]} is set, and the sweep varies it: change the sweep section")
     cells = _cells(document, settings, home)
     shared = cells[0].experiment
     folder = Path(out or Path("runs", Path(source).stem))
@@ -85,11 +89,12 @@ def run_sweep(
             measurements[number] = await _measure(cell, settings.stage, scheduler, folder)
             log.info("%d of %d runs done", len(measurements), len(cells))
 
-    with locked(folder), logging_to(folder / LOG, progress):
+    with claimed(folder, SWEEP), logging_to(folder / LOG, progress):
         supervise(
             lambda pool: first(lane(pool.with_one_slot()) for _ in range(pool.slots)),
             shared,
             progress,
+            started,
         )
         rows = [
             measurements.get(number, Measurement(cell.setting, cell.experiment.seed))

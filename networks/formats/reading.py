@@ -1,71 +1,28 @@
 """Read networks in any of the field's notations, detected automatically."""
 
-import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 from typing import get_args
 
-from networks.errors import InputError, InputWarning
+from networks.errors import InputError
 from networks.formats.headings import compare, stated
 from networks.formats.json_networks import json_sections
 from networks.formats.sections import ASK_DIVISION, Division, Section, sections
+from networks.formats.source.reader import program_sections
 from networks.formats.text import read_text
 from networks.formats.tokens import KNUTH, Brackets, Item, Pair, without_comments
+from networks.formats.written import Written
 from networks.goals import Goal
 from networks.network import MAX_CHANNELS, Comparator, Network, layer_fault, pack
 from networks.network import untangle as untangle_layers
-from networks.verification import Verification, verify
 
 MAX_SIZE = 20_000
 MAX_EMPTY_LAYERS = 1000
 
 _CORRECT_IT = "correct it, or remove it"
-
-
-@dataclass(frozen=True)
-class Written:
-    """A network as a file has it, where ``(i, j)`` puts the minimum on ``i`` even if ``i > j``.
-
-    Its output ``c`` is output ``places[c]`` of ``untangled``.
-    """
-
-    untangled: Network
-    places: tuple[int, ...]
-    line: int
-    first_reversed: Pair | None
-
-    @property
-    def in_order(self) -> bool:
-        """Whether untangling leaves every output in its place."""
-        return list(self.places) == sorted(self.places)
-
-    def apply(self, values: Sequence[int]) -> list[int]:
-        """Run one value a channel through the comparators as they are written."""
-        result = self.untangled.apply(values)
-        return [result[place] for place in self.places]
-
-    def verified(self, goal: Goal) -> Verification:
-        """Whether it meets a goal as written. A standard network leaves a sorted input as it is."""
-        for zeros in goal.cuts:
-            if self.apply(vector := [0] * zeros + [1] * (goal.channels - zeros)) != vector:
-                return Verification(False, tuple(vector))
-        return verify(self.untangled, goal)
-
-    def standard(self, untangle: bool = False) -> Network:
-        """The standard network that does the same, or with ``untangle`` so in another order."""
-        if self.first_reversed and not self.in_order:
-            where = f"line {self.first_reversed.line}: a comparator points the other way"
-            if not untangle:
-                raise InputError(
-                    f"{where}, and the network does not sort as written "
-                    "(`sortnet convert --untangle` turns it round)"
-                )
-            message = f"{where}, and untangling changes the order of the output"
-            warnings.warn(message, InputWarning, stacklevel=2)
-        return self.untangled
 
 
 def read_network(
@@ -75,11 +32,12 @@ def read_network(
     first_channel: int | None = None,
     untangle: bool = False,
     networks: Division | None = None,
+    goal: Goal | str = "sort",
 ) -> Network:
     """`parse_network` on a file, or on standard input for ``-``."""
     text = read_text(path)
     with _naming(path):
-        return _only(_parse(text, channels, first_channel, networks)).standard(untangle)
+        return _only(_parse(text, channels, first_channel, networks), untangle, goal)
 
 
 def read_networks(
@@ -112,18 +70,19 @@ def parse_network(
     first_channel: int | None = None,
     untangle: bool = False,
     networks: Division | None = None,
+    goal: Goal | str = "sort",
 ) -> Network:
     """Parse one network from lists, source code, LaTeX or JSON.
 
     ``channels`` defaults to what the text states or uses. ``first_channel`` (0 or 1) is needed
     only where the numbering is ambiguous, and ``networks="one"`` where the text looks like a list.
     A comparator ``(i, j)`` with ``i > j`` puts the minimum on ``i``. The result is the equivalent
-    standard network; if that has its outputs in another order, you must allow ``untangle``.
+    standard network; if that has the results of ``goal`` elsewhere, you must allow ``untangle``.
 
     >>> parse_network("0:1,2:3,0:2,1:3,1:2").layers
     (((0, 1), (2, 3)), ((0, 2), (1, 3)), ((1, 2),))
     """
-    return _only(_parse(text, channels, first_channel, networks)).standard(untangle)
+    return _only(_parse(text, channels, first_channel, networks), untangle, goal)
 
 
 @contextmanager
@@ -134,13 +93,13 @@ def _naming(path: str | Path) -> Iterator[None]:
         raise InputError(f"{'standard input' if str(path) == '-' else path}: {error}") from None
 
 
-def _only(found: list[Written]) -> Written:
+def _only(found: list[Written], untangle: bool, goal: Goal | str) -> Network:
     if len(found) > 1:
         raise InputError(
             f"line {found[1].line} starts the second of {len(found)} networks, and one is needed "
             "here; if they are parts of one, give --networks one"
         )
-    return found[0]
+    return found[0].standard(untangle, Goal.parse(goal, found[0].untangled.channels))
 
 
 def _parse(
@@ -149,7 +108,11 @@ def _parse(
     if division not in (None, *get_args(Division)):
         raise InputError(f"networks is one, lines or blocks, not {division!r}")
     code, comments = without_comments(text)
-    found = json_sections(code) or sections(code, comments, division)
+    found = (
+        json_sections(code)
+        or program_sections(code, comments, division, first_channel)
+        or sections(code, comments, division)
+    )
     if first_channel is None:
         first_channel = _first_channel(found, channels)
     return [_written(section, channels, first_channel, division is not None) for section in found]
@@ -183,6 +146,8 @@ def _written(section: Section, channels: int | None, first_channel: int, joined:
     if own and channels and own > channels:
         raise InputError(f"the network has {own} channels, which does not fit on {channels}")
     used = max((max(pair.channels) + 1 - first_channel for pair in pairs), default=1)
+    if section.outputs:
+        used = max(used, max(section.outputs.variables) + 1 - first_channel)
     width = channels or own or min(used, MAX_CHANNELS)
     for pair in pairs:
         low, high = sorted(channel - first_channel for channel in pair.channels)
@@ -193,9 +158,16 @@ def _written(section: Section, channels: int | None, first_channel: int, joined:
     layers, places = untangle_layers(shifted, range(MAX_CHANNELS))
     network = Network(width, layers)
     _compare_with_heading(section, network, own or used, settled=channels is not None)
-    backwards = next((pair for pair in pairs if pair.channels[0] > pair.channels[1]), None)
     line = section.parts[0].line if section.parts else 1
-    return Written(network, tuple(places[:width]), line, backwards)
+    if not (outputs := section.outputs):
+        turned = next((pair.line for pair in pairs if pair.channels[0] > pair.channels[1]), None)
+        return Written(network, tuple(places[:width]), line, turned)
+    variables = (outputs.variables.get(c, c) for c in range(first_channel, first_channel + width))
+    kept, returned = (
+        tuple(None if c is None else c - first_channel for c in own)
+        for own in (variables, outputs.returned)
+    )
+    return Written(network, kept, line, None, returned, is_code=True)
 
 
 def _compare_with_heading(section: Section, network: Network, used: int, settled: bool) -> None:

@@ -1,4 +1,4 @@
-"""Find the networks in a text, and make sure that no comparator hides in what is left over."""
+"""Find the networks among the lists of a text, and see that no comparator hides in the rest."""
 
 import re
 import warnings
@@ -36,6 +36,17 @@ _TWO_NUMBERS = re.compile(r"(?<![\w.:/-])\d\d?(?: ?[ ,–-] ?| ?<-> ?)\d\d?(?![\
 Part = Pair | Brackets
 
 
+@dataclass(frozen=True)
+class Outputs:
+    """Where code leaves its results, as channels of the network, or None for an earlier value.
+
+    ``variables`` has each input's own variable, and ``returned`` what is handed back apart.
+    """
+
+    variables: dict[int, int | None]
+    returned: tuple[int | None, ...]
+
+
 @dataclass
 class Section:
     """The comparators of one network, with what is stated about it.
@@ -46,6 +57,7 @@ class Section:
     parts: list[Part] = field(default_factory=list)
     statements: list[Statement] = field(default_factory=list)
     channels: int | None = None
+    outputs: Outputs | None = None
 
     def pairs(self) -> list[Pair]:
         """Its comparators, in the order written."""
@@ -54,6 +66,9 @@ class Section:
 
 def sections(text: str, comments: dict[int, str], division: Division | None) -> list[Section]:
     """The networks of a text without its comments. ``division`` overrules how they divide."""
+    # A macro's body holds lists like any other code.
+    text = re.sub(r"#define[ \t]+\w+(?:\([\w, ]*\))?", "define ", text)
+    text = re.sub(r"#(?:include|undef|endif).*", "", text)
     lines = ["", *text.split("\n")]
     items = scan(text)
     notation = _one_notation(_pairs(items))
@@ -65,6 +80,8 @@ def sections(text: str, comments: dict[int, str], division: Division | None) -> 
             continue
         for part in run:
             assert not isinstance(part, Word)
+            if isinstance(part, Pair) and part.notation not in (PLAIN, KNUTH):
+                raise unexpected(part.line, lines[part.line])  # a statement that did not run
             remarks = []
             while pending and pending[-1][0] <= part.line:
                 remarks.append(pending.pop())
@@ -158,15 +175,13 @@ def _check_leftover(line: int, text: str, words: str, notation: str) -> None:
 
 
 def _check_lead_in(words: list[Word], part: Part, lines: list[str]) -> None:
-    """A pair within a sentence may be a time or a slice, and a call in a loop runs many times."""
+    """A pair within a sentence may be a time or a slice, and calls in a block may be statements."""
     text = lines[words[-1].line][:1000]
-    if not (pairs := _pairs([part])):
-        return
-    if pairs[0].notation not in (PLAIN, KNUTH):
-        if re.search(rf"(?:^|[;{{}}#])\s*{_CONTROL}", text):
-            raise InputError(f"line {words[-1].line}: cannot follow a loop or a condition")
-    elif isinstance(part, Pair) and part.line == words[-1].line and not _LEAD_IN.match(text):
+    if isinstance(part, Pair) and part.line == words[-1].line and not _LEAD_IN.match(text):
         raise unexpected(part.line, text)
+    calls = [pair for pair in _pairs([part]) if pair.notation not in (PLAIN, KNUTH)]
+    if calls and "=" not in text:
+        raise unexpected(calls[0].line, lines[calls[0].line])
 
 
 def _starts_another(

@@ -1,4 +1,4 @@
-"""Cut any text into comparators, brackets and other words, whatever language it is in."""
+"""Cut a text with lists into comparators, brackets and other words, whatever language it is in."""
 
 import re
 from collections.abc import Iterator
@@ -12,6 +12,7 @@ MAX_COMPARATORS = 200_000
 
 STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 PLAIN, KNUTH = "pair", "[i:j]"
+_FLAT = "flat["  # a layer without brackets round its pairs
 
 _NUMBER = r"-?\d{1,9}(?:\.0{1,9})?(?:[eE]\+?0?\d)?(?:u|usize)?"
 _KEYS = (("i", "j"), ("a", "b"), ("lo", "hi"), ("low", "high"), ("from", "to"), ("min", "max"))
@@ -29,19 +30,20 @@ _CALL = (
     rf"{_NAME}(?:<\s*\d{{1,9}}\s*,\s*\d{{1,9}}\s*>\([A-Za-z_, ]{{0,80}}\)"
     rf"| ?\(\s*(?:{_CONTEXT}\s*,\s*)?(?:{_INDICES})(?:\s*,\s*{_CONTEXT})?\s*\))"
 )
-_EXCHANGE = rf"{_ELEMENT}, ?{_ELEMENT} ?= ?{_ELEMENT}, ?{_ELEMENT}"
-_LAYER_WORD = "layer|stage|step|level|round|phase|pass"
+_TYPED = r"&?\[_?\d{0,9}\]\w{1,40}(?=\{)"  # an array literal, as in Zig
+_MORE = rf"(?:\s*,\s*{_NUMBER}\s*,\s*{_NUMBER})"
+LAYER_WORD = "layer|stage|step|level|round|phase|pass"
 
 _TOKENS = {
-    "guarded": rf"if ?\(? ?{_ELEMENT} ?[<>]=? ?{_ELEMENT} ?[):]?\s*"
-    rf"(?:\{{\s*(?:{_CALL}|{_EXCHANGE});?\s*\}}|{_CALL}|{_EXCHANGE})",
-    "label": rf"(?i:(?:{_LAYER_WORD})[ _]?\d{{1,4}}\b(?! ?:\d+ ?(?:,|$)) ?[:=.]?"
+    "label": rf"(?i:(?:{LAYER_WORD})[ _]?\d{{1,4}}\b(?! ?:\d+ ?(?:,|$)) ?[:=.]?"
     r"|[ls]\d{1,4} ?[:=])|^[ \t]*(?:\d{1,4}[:.)]|[-*])(?=[ \t]+[\[({])|\\(?:add|next)layer\b",
     "call": _CALL,
+    "flat": rf"(?:{_TYPED}\{{\s*{_NUMBER}\s*,\s*{_NUMBER}{_MORE}*+"
+    rf"|(?<![\w=])(?<![\w=] )[\[{{]\s*{_NUMBER}\s*,\s*{_NUMBER}{_MORE}++)\s*(?:,\s*)?[\]}}]",
     "knuth": rf"\[ ?{_NUMBER} ?: ?{_NUMBER} ?\]",
-    "pair": rf"[(\[{{]\s*(?:{_NUMBER}\s*,\s*{_NUMBER}|{_KEYED})\s*(?:,\s*)?[)\]}}]"
+    "pair": rf"[(\[{{]\s*(?:{_NUMBER}(?:\s*,\s*|[ \t]+){_NUMBER}|{_KEYED})\s*(?:,\s*)?[)\]}}]"
     rf"|{_NUMBER}[ \t]*:[ \t]*{_NUMBER}\b",
-    "open": r"(?:\\[A-Za-z]++(?=\{)|vec!|&)?[(\[{]",
+    "open": rf"(?:\\[A-Za-z]++(?=\{{)|vec!|{_TYPED}|&)?[(\[{{]",
     "close": r"[)\]}]",
     "newline": r"\n",
     "gap": r"""[ \t\f\v,;$"'`]|\.(?=\s|$)(?<!\.\.)|\\(?:left|right|q?quad)\b|\\(?![A-Za-z])""",
@@ -50,10 +52,13 @@ _TOKENS = {
 _TOKEN = re.compile(
     "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _TOKENS.items()), re.ASCII | re.MULTILINE
 )
-# Strings come first only to protect what they hold. A macro's body is code like any other.
+_DIRECTIVE = (
+    r"(?:define|undef|ifdef|ifndef) +\w|(?:if|elif) +(?:[A-Z_0-9!(]|defined)|(?:else|endif)\b"
+)
+# Strings come first only to protect what they hold.
 _COMMENT = re.compile(
     rf'(?P<block>(?s:""".*?(?:"""|\Z)|/\*.*?(?:\*/|\Z)))|(?P<code>{STRING}'
-    r"|#(?:if|ifdef|ifndef|elif|else)\b)|(?P<macro>#define[ \t]+\w+(?:\([\w, ]*\))?)"
+    rf"|(?<=\w)##|(?<=\w )##(?= \w)|#(?={_DIRECTIVE}|include *[<\"]))"
     r"|(?:#|//|(?<![\w\\])%).*"
 )
 
@@ -106,8 +111,6 @@ def without_comments(text: str) -> tuple[str, dict[int, str]]:
         line, position = line + text.count("\n", position, match.start()), match.start()
         if match["code"]:
             return match[0]
-        if match["macro"]:
-            return "define "
         if match["block"] and not match[0][2:].endswith(('"""', "*/")):
             raise InputError(f"line {line}: a comment is never closed")
         comments[line] = comments.get(line, "") + match[0]
@@ -121,9 +124,16 @@ def scan(text: str, line: int = 1) -> list[Item]:
     stack, count = [Brackets(line, "")], 0
     for token in _TOKEN.finditer(text):
         kind, found = token.lastgroup, token[0]
-        if kind in ("guarded", "call", "knuth", "pair"):
+        if kind in ("call", "knuth", "pair"):
             stack[-1].items.append(_pair(kind, found, line))
             count += 1
+        elif kind == "flat":
+            numbers = _numbers(re.split(r"[{\[](?=\s*-?\d+\s*,)", found)[-1])
+            pairs = [
+                Pair(line, pair, PLAIN) for pair in zip(numbers[::2], numbers[1::2], strict=True)
+            ]
+            stack[-1].items.append(Brackets(line, _FLAT, [*pairs]))
+            count += len(pairs)
         elif kind == "open":
             stack.append(Brackets(line, found))
         elif kind == "close" and stack[-1].opening[-1:] + found in ("()", "[]", "{}"):
@@ -144,20 +154,26 @@ def scan(text: str, line: int = 1) -> list[Item]:
     return stack[0].items
 
 
+def first_listed_pair(text: str) -> int | None:
+    """The line of the first comparator that is written as data."""
+    for token in _TOKEN.finditer(text):
+        is_argument = re.search(r"[\w>!?]\s?$", text[max(0, token.start() - 2) : token.start()])
+        if token.lastgroup in ("flat", "knuth", "pair") and not is_argument:
+            return text.count("\n", 0, token.start()) + 1
+    return None
+
+
+def _numbers(text: str) -> list[int]:
+    return [int(float(number.rstrip("usize"))) for number in re.findall(_NUMBER, text)]
+
+
 def _pair(kind: str, text: str, line: int) -> Pair:
-    if kind in ("knuth", "pair"):
-        i, j = (int(float(number.rstrip("usize"))) for number in re.findall(_NUMBER, text))
+    if kind != "call":
+        i, j = _numbers(text)
         return Pair(line, (i, j), KNUTH if kind == "knuth" else PLAIN)
-    if kind == "call":
-        name, arguments = re.split(r" ?[(<]", text, maxsplit=1)
-        i, j = map(int, re.findall(r"\d+", arguments))
-        return Pair(line, (i, j), f"{name}({re.sub(r'[^A-Za-z_,]', '', arguments)})")
-    bare = re.sub(rf"{_NAME} ?(?=\()", "", text)
-    i, j, *moved = map(int, re.findall(r"\d+", bare))
-    if moved not in ([i, j], [j, i], [i, j, j, i], [j, i, i, j]):
-        raise InputError(f"line {line}: this compares {i} with {j}, but does not exchange them")
-    is_greater = re.split(r"(?=[<>])", text, maxsplit=1)[1][0] == ">"
-    return Pair(line, (i, j) if is_greater else (j, i), "if")
+    name, arguments = re.split(r" ?[(<]", text, maxsplit=1)
+    i, j = map(int, re.findall(r"\d+", arguments))
+    return Pair(line, (i, j), f"{name}({re.sub(r'[^A-Za-z_,]', '', arguments)})")
 
 
 def _as_items(brackets: Brackets, closing: Word) -> list[Item]:
@@ -165,6 +181,8 @@ def _as_items(brackets: Brackets, closing: Word) -> list[Item]:
     items = [i for i in brackets.items if not (isinstance(i, Word) and i.is_label)]
     words = [item for item in items if isinstance(item, Word)]
     if not words:
+        if any(isinstance(item, Brackets) and item.opening == _FLAT for item in items):
+            items = [Brackets(i.line, _FLAT, [i]) if isinstance(i, Pair) else i for i in items]
         wraps = brackets.opening == "(" and len(items) == 1 and isinstance(items[0], Brackets)
         return items if wraps else [Brackets(brackets.line, brackets.opening, items)]
     is_list = brackets.opening[-1] == "[" or any(

@@ -1,6 +1,8 @@
 // First-UIP learning, over comparators, chains and values alike. The sets hold true literals.
 #pragma once
 
+#include <cmath>
+
 #include "solver.hpp"
 
 constexpr float kDecay = 0.93F;
@@ -23,9 +25,6 @@ inline void Solver::learn() {
     findFirstUip();
     minimize();
     const uint32_t hint = derive(learnt_, conflict_), levels = glue();
-    for (const Lit lit : learnt_) {
-        if (isShared(lit)) scores_[lit] += 1 / float(levels * levels);
-    }
     if (learnt_.size() == 1) {
         backtrack(0);
         assign(learnt_[0], {Reason::kUnit, hint});
@@ -46,6 +45,7 @@ inline void Solver::learn() {
 inline void Solver::findFirstUip() {
     learnt_.assign(1, 0);
     Cause cause = conflict_;
+    const float worth = std::ldexp(1.0F, -int(level()));  // for branching
     Lit resolved = kNone;
     size_t position = trailSize_ - 1;
     for (int open = 0;;) {
@@ -54,7 +54,10 @@ inline void Solver::findFirstUip() {
             const Lit held = negated(lit);
             if (lit == resolved || seen_.has(held) || fixed_.has(held)) return true;
             seen_.add(held);
-            if (isShared(lit)) heap_.bump(variableOf(lit), bump_);
+            if (isShared(lit)) {
+                heap_.bump(variableOf(lit), bump_);
+                scores_[variableOf(lit)] += worth;
+            }
             if (trail_[positionOf(held)].level == level()) {
                 open++;
             } else {

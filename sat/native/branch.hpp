@@ -4,18 +4,13 @@
 
 #include "solver.hpp"
 
-// The shared variable whose two literals were most often in good clauses since the last branch,
-// or 0 if none is left.
+// The variable that took part in most conflicts since the last branch, those after few decisions
+// counting most, or 0 if none is left.
 inline int32_t Solver::branchVariable() {
     int32_t best = 0;
-    float bestScore = 0;
     for (int32_t variable = 1; variable <= int32_t(choices_); variable++) {
-        const Lit lit = positive(variable);
-        const float score = (scores_[lit] + 1e-3F) * (scores_[negated(lit)] + 1e-3F);
-        if (score > bestScore && !truth_.has(lit) && !isFalse(lit)) {
-            best = variable;
-            bestScore = score;
-        }
+        const bool open = !isTrue(variable) && !isFalse(positive(variable));
+        if (open && (best == 0 || scores_[variable] > scores_[best])) best = variable;
     }
     std::fill(scores_.begin(), scores_.end(), 0);
     return best;

@@ -14,7 +14,7 @@ inline Solver::Solver(const Options& options, const int32_t* clauses, size_t len
     }
     if (options.numbers != nullptr) numbers_.assign(options.numbers, options.numbers + 8 * pairs);
     places_.resize(sharedRows_ / 2);
-    scores_.resize(size_t(sharedRows_) * kLanes);
+    scores_.resize(variables_ + 1);
     addHooks();
     addBlock();
 

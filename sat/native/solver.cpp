@@ -17,7 +17,8 @@ extern "C" {
 // The widest registers that this processor has, in bits. Ask the portable build.
 int64_t widest_registers() {
 #ifdef __x86_64__
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+        __builtin_cpu_supports("bmi2")) {
         return __builtin_cpu_supports("avx512f") ? 512 : 256;
     }
 #endif

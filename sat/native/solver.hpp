@@ -241,7 +241,7 @@ class Solver {
     std::vector<uint32_t> levelMarks_;
     Heap heap_;
     std::vector<uint32_t> taken_;  // from the heap, to be put back on backtracking
-    std::vector<float> scores_;    // for branching, by shared literal
+    std::vector<float> scores_;    // for branching, by shared variable
     float bump_ = 1;
     uint64_t conflicts_ = 0, restarts_ = 0, reductions_ = 0, nextRestart_ = 0, nextReduction_ = 0;
 

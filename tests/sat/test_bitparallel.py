@@ -52,7 +52,7 @@ def test_64_channels(shared):
 
 
 def test_a_spent_budget_leaves_parts_that_add_up():
-    parts, task = {}, Task(budget=40, certify=True, branch_conflicts=10)
+    parts, task = {}, Task(budget=20, certify=True, branch_conflicts=5)
     while cubes := open_parts(parts):
         outcome = complete_part(part := replace(REFUTABLE, cube=cubes[0]), SATSettings(), task)
         assert outcome.effort.conflicts < 60 and not outcome.certificate.fault(part)
@@ -174,10 +174,13 @@ def test_no_random_proof_refutes_a_satisfiable_formula(seed):
     assert accepted
 
 
-def test_without_a_compiler(sortnet, tmp_path, monkeypatch):
-    assert sortnet("find", 6, "--depth", 4, "--set", "certify=true", "--out", "a").returncode == 0
+def test_without_a_compiler(spawned, tmp_path, monkeypatch):
+    assert spawned("find", 6, "--depth", 4, "--set", "certify=true", "--out", "a").returncode == 0
+    (tmp_path / "_portable.any.so").write_text("a kernel that will not load")
     monkeypatch.setenv("SORTNET_LIBRARIES", str(tmp_path))
-    assert sortnet("check", "a").returncode == 0
-    done = sortnet("settle", 6, "--goal", "top:2")
-    assert (done.returncode, done.stderr.count("C++ compiler")) == (0, 1)
-    assert "C++ compiler" in sortnet("find", 6, "--set", "sat.solver=bitparallel").stderr
+    (tmp_path / "network").write_text("0:1,0:1")
+    for command in "check a", "settle 6 --goal top:2", "shrink network --time-limit 1":
+        done = spawned(*command.split())
+        assert (done.returncode, done.stderr.count("C++ compiler")) == (0, 1)
+        assert "growth, local search, the bit-parallel solver" in done.stderr
+    assert "C++ compiler" in spawned("find", 6, "--set", "sat.solver=bitparallel").stderr

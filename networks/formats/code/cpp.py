@@ -5,13 +5,16 @@ from networks.formats.code.job import NO_NAN, Job
 _EXCHANGE = """\
     using T = typename std::iterator_traits<Iterator>::value_type;
     [[maybe_unused]] const auto exchange = [&](T& low, T& high) {
-        if constexpr (std::is_arithmetic_v<T> && std::is_same_v<Less, std::less<>>) {
+        if constexpr (std::is_arithmetic_v<T> &&
+                      (std::is_same_v<Less, std::less<>> || std::is_same_v<Less, std::less<T>> ||
+                       std::is_same_v<Less, std::greater<>> ||
+                       std::is_same_v<Less, std::greater<T>>)) {
             const T a = low, b = high;
-            low = b < a ? b : a;
+            low = less(b, a) ? b : a;
 #ifdef __clang__  // it is fastest with the same condition again, on which gcc would branch
-            high = b < a ? a : b;
+            high = less(b, a) ? a : b;
 #else
-            high = a < b ? b : a;
+            high = less(a, b) ? b : a;
 #endif
         } else if (less(high, low)) {
             using std::swap;

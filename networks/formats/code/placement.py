@@ -2,11 +2,13 @@
 
 import math
 import random
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 
-from networks.formats.code.registers import Registers, within_quads
+import numpy as np
+from numpy.typing import NDArray
+
+from networks.formats.code.registers import Registers
 from networks.goals import Goal
 from networks.network import Network
 
@@ -18,41 +20,46 @@ _IN_QUADS, _ACROSS, _BLEND = 1, 3, 1  # about the cycles that each takes
 
 def place(network: Network, goal: Goal, registers: Registers) -> tuple[list[int], int]:
     """The place of each channel, and what its shuffles cost. The search starts in order."""
+    return _placed(network, goal.wanted, bool(goal.runs), registers.lanes, registers.key.bits)
+
+
+@lru_cache(maxsize=4)  # `make` compares networks by this, and then writes one of them
+def _placed(
+    network: Network, wanted: range, is_presorted: bool, lanes: int, bits: int
+) -> tuple[list[int], int]:
+    """Inputs can start anywhere, unless they are presorted. Outputs must end in order."""
     rng, channels = random.Random(0), network.channels
-    best = places = list(range(channels))
-    least = cost = _cost(network, goal, places, registers)
+    # Each end of a move is a channel, or past the channels a fixed place.
+    stages = [[move for p in layer for move in (p, p[::-1])] for layer in network.layers]
+    stages.append([(channels + k, c) for k, c in enumerate(wanted)])
+    stages += [[(c, channels + c) for c in range(channels)]] * is_presorted
+    moves = np.array([(k, *move) for k, stage in enumerate(stages) for move in stage]).T.copy()
+    best = places = np.tile(np.arange(channels), 2)
+    least = cost = _price(moves, places, lanes, 128 // bits)
     for _ in range(_TRIALS_FOR_EACH_CHANNEL * channels):
-        trial, a, b = list(places), rng.randrange(channels), rng.randrange(channels)
+        trial, a, b = places.copy(), rng.randrange(channels), rng.randrange(channels)
         trial[a], trial[b] = trial[b], trial[a]
-        if (price := _cost(network, goal, trial, registers)) <= cost - math.log(1 - rng.random()):
+        price = _price(moves, trial, lanes, 128 // bits)
+        if price <= cost - math.log(1 - rng.random()):
             places, cost = trial, price
             if cost < least:
                 best, least = places, cost
-    return best, least
+    return best[:channels].tolist(), least + 2 * _BLEND * network.depth
 
 
-def _cost(network: Network, goal: Goal, places: list[int], registers: Registers) -> int:
-    """Inputs can start anywhere, unless they are presorted. Outputs must end in order."""
-    stages = [
-        [(places[a], places[b]) for p in layer for a, b in (p, p[::-1])] for layer in network.layers
-    ]
-    stages.append([(k, places[c]) for k, c in enumerate(goal.wanted)])
-    stages += [[(p, c) for c, p in enumerate(places)]] * bool(goal.runs)
-    return sum(_price(moves, registers) for moves in stages) + 2 * _BLEND * network.depth
+def _price(moves: NDArray[np.int64], places: NDArray[np.int64], lanes: int, quad: int) -> int:
+    """A stage has a shuffle for each pair of registers between which anything moves.
 
-
-def _price(moves: Moves, registers: Registers) -> int:
-    lanes, size = registers.lanes, registers.key.bits // 32
-    shuffles: defaultdict[tuple[int, int], list[int | None]] = defaultdict(
-        lambda: [None] * (lanes * size)
-    )
-    for target, source in moves:
-        shuffles[target // lanes, source // lanes][target % lanes * size] = source % lanes * size
-    return sum(_BLEND + _shuffle_price(tuple(words)) for words in shuffles.values())
-
-
-@lru_cache(maxsize=1 << 14)  # a trial changes few of the shuffles
-def _shuffle_price(words: tuple[int | None, ...]) -> int:
-    if all(word in (None, k) for k, word in enumerate(words)):
-        return 0
-    return _ACROSS if within_quads(words) is None else _IN_QUADS
+    One that moves every 128 bits alike, which are ``quad`` lanes, is the quickest.
+    """
+    registers, (register, lane) = len(places) // 2 // lanes + 1, np.divmod(places, lanes)
+    stage, target, source = moves
+    shuffle = (stage * registers + register[target]) * registers + register[source]
+    to, start = lane[target], lane[source]
+    prices = np.zeros((stage[-1] + 1) * registers**2, np.int8)
+    pattern, slot = np.empty(len(prices) * quad, np.int64), shuffle * quad + (to & quad - 1)
+    pattern[slot] = distance = to - start
+    prices[shuffle] = _BLEND
+    prices[shuffle[distance != 0]] = _BLEND + _IN_QUADS
+    prices[shuffle[(to ^ start >= quad) | (pattern[slot] != distance)]] = _BLEND + _ACROSS
+    return int(prices.sum())

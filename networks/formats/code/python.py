@@ -4,9 +4,18 @@ from networks.formats.code.job import Job
 
 _KEY = """\
     def key(value):
+        if value == value:  # never through a float, which would round a large integer
+            return 0, value, value == 0 and struct.pack(">d", value) < b"\\x80"
         (bits,) = struct.unpack("q", struct.pack("d", value))
-        return bits ^ (bits >> 63 & 2**63 - 1)
+        return (-1 if bits < 0 else 1), bits ^ (bits >> 63 & 2**63 - 1)
 """
+_NO_MASK = """\
+    if np.ma.is_masked(np.ma.asarray(NAME)):
+        raise ValueError("masked NAME would lose their mask: fill them first")"""
+_NATIVE = """\
+    if values.dtype.kind == "c" or (values.dtype.kind == "f" and values.itemsize > 8):
+        raise TypeError(f"there is no total order for {values.dtype}")
+    values = values.astype(values.dtype.newbyteorder("="), copy=False)"""
 _FLIP = """\
     def flip(bits):
         return np.where(bits < 0, bits ^ np.iinfo(bits.dtype).max, bits)
@@ -72,7 +81,9 @@ def write_numpy(job: Job) -> list[str]:
         "",
         "",
         f"def {job.name}({', '.join(arrays)}, axis=-1):",
+        *(_NO_MASK.replace("NAME", name) for name in arrays),
         "    values = np.asarray(values)",
+        *[_NATIVE] * job.total,
         "    keys = np.moveaxis(values, axis, 0)",
         *["", _FLIP] * job.total,
         *(f"    {line}" for line in body),

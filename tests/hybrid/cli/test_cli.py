@@ -2,6 +2,7 @@ import os
 import pty
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -124,3 +125,46 @@ def test_a_terminal_gets_live_progress(sortnet):
             while chunk := os.read(ours, 65536):
                 shown += chunk
     assert b"best fitness" in shown and b" inputs" in shown and b"\x1b[" in shown
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "find 6 --depth 5 --set depth=4",
+        "find 6 --set channels=7",
+        "find 6 --goal median --set goal=sort",
+        "find 6 --presorted 3,3 --set presorted=[2,4]",
+        "settle 6 --certify --set certify=false",
+        "settle 6 --set channels=5",
+        "run small --seed 2 --set seed=3",
+        "run small --set ga.elite=2 --set ga.elite=3",
+        "run small --set ga.elite=2 --set ga={population:\t9}",
+        "sweep fitness-sweep --set ga.fitness=window_sum",
+        "sweep fitness-sweep --set seed=4",
+    ],
+)
+def test_arguments_that_contradict_each_other(sortnet, arguments, tmp_path):
+    done = sortnet(*arguments.split(" "))
+    assert done.returncode == 2 and not (tmp_path / "runs").exists()
+
+
+def test_arguments_that_agree(sortnet):
+    arguments = "find 6 --depth 3 --set depth=3 --presorted 3,3 --set presorted=[3,3]"
+    assert sortnet(*arguments.split()).returncode == 0
+
+
+def test_verify_has_a_limit_and_shows_progress(sortnet, monkeypatch):
+    network = format_network(batcher(24))
+    monkeypatch.setattr("hybrid.cli.shared._QUIET_SECONDS", -1)
+    assert "verifying: 100%" in sortnet("verify", stdin=network).stderr
+    done = sortnet("verify", "--time-limit", 1e-9, stdin=network)
+    assert (done.returncode, done.stdout.split(":")[0]) == (3, "unknown")
+
+
+def test_a_time_limit_counts_from_the_start(sortnet, monkeypatch):
+    def slowly(experiment):
+        time.sleep(0.6)
+        return experiment
+
+    monkeypatch.setattr("hybrid.Experiment.without_files", slowly)
+    assert sortnet("find", 6, "--depth", 4, "--time-limit", 0.5).returncode == 3

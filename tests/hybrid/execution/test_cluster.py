@@ -147,3 +147,15 @@ def test_time_in_the_queue_is_not_held_against_a_job(cluster):
             await pool.close()
 
     assert asyncio.run(many_more_than_there_are_threads()) == [1] * 20
+
+
+def test_a_worker_with_other_code_is_refused(tmp_path, monkeypatch):
+    from hybrid.execution import cluster
+
+    (tmp_path / "sat").mkdir()
+    monkeypatch.setattr(cluster, "__file__", str(tmp_path / "hybrid" / "execution" / "cluster.py"))
+    monkeypatch.setattr(cluster, "release", cluster.release.__wrapped__)
+    task = cluster._Task(str, "key", "topic", None, None, cluster.release())
+    (tmp_path / "sat" / "loop.py").write_text("changed")
+    with pytest.raises(InputError, match="a Dask worker has sortnet"):
+        task()

@@ -100,7 +100,7 @@ def test_paths_are_relative_to_the_file(load, tmp_path):
 
 
 def test_every_bundled_experiment_loads():
-    names = [name for name in bundled() if "sweep" not in name]
+    names = [name for name in bundled() if "sweep" not in name and "paper" not in name]
     assert {"n17", "n19", "n20", "n28", "n17-lower"} < set(names)
     assert all(load_experiment(name).channels for name in names)
 

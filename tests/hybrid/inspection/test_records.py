@@ -17,7 +17,7 @@ from tests.hybrid.helpers import TWO_LAYER, query, run
 
 pytestmark = pytest.mark.skipif(not native.instruction_sets(), reason="it was not compiled")
 UNKEPT = {"certify": True, "keep_proofs": False, "workers": 1}
-SMALL = {"channels": 10, "depth": 6, "prefix": TWO_LAYER, "part_conflicts": 20, **UNKEPT}
+SMALL = {"channels": 10, "depth": 6, "prefix": TWO_LAYER, "part_conflicts": 4, **UNKEPT}
 ONE_PREFIX = SMALL | {"prefix": {"kind": "green", "layers": 1}, "part_conflicts": 100}
 FALSE_RECORDS = Path(__file__).parents[2] / "inputs" / "false-records"
 

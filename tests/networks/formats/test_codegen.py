@@ -1,4 +1,5 @@
 import ctypes
+import platform
 import random
 import re
 import shutil
@@ -7,6 +8,7 @@ from dataclasses import replace
 from itertools import cycle, product
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from networks import CodeOptions, Goal, InputError, batcher, format_network, verify
@@ -223,3 +225,52 @@ def test_an_option_is_never_ignored(language, options, cause):
 def test_the_classics(name, size):
     assert CLASSICS[name](16).size == size
     assert all(verify(CLASSICS[name](channels)).sorts for channels in [*range(1, 34), 49, 64])
+
+
+def generated(language, **options):
+    exec(format_network(batcher(4), language, name="f", code=CodeOptions(**options)), scope := {})
+    return scope["f"]
+
+
+@pytest.mark.parametrize("dtype", [">f2", ">f4", ">f8", ">i4"])
+@pytest.mark.parametrize("options", [{}, {"stable": True}])
+def test_numpy_in_the_other_byte_order(dtype, options):
+    values = np.array([[3, -1, 256, -70], [1, 0, -2, 1024]], dtype)
+    assert (generated("numpy", total_order=True, **options)(values) == np.sort(values)).all()
+
+
+def test_numpy_refuses_what_it_cannot_keep():
+    if np.dtype(np.longdouble).itemsize > 8:
+        with pytest.raises(TypeError, match="no total order"):
+            generated("numpy", total_order=True)(np.ones(4, np.longdouble))
+    masked = np.ma.array([4, 3, 2, 1], mask=[0, 1, 0, 0])
+    for options, arrays in (
+        ({}, [masked]),
+        ({}, [[masked]]),
+        ({"payload": True}, [range(4), masked]),
+    ):
+        with pytest.raises(ValueError, match="mask"):
+            generated("numpy", **options)(*arrays)
+
+
+def test_python_orders_large_integers_exactly():
+    values = [2**53 + 1, 10**400, float(2**53), 2**53 + 2]
+    assert generated("python", total_order=True)(values) == sorted(values)
+
+
+@pytest.mark.parametrize(
+    ("language", "name"),
+    [("c", "qsort"), ("c", "strlen"), ("c", "INT8_MAX"), ("simd", "select"), ("cpp", "Less")],
+)
+def test_names_of_the_standard_library_are_refused(language, name):
+    with pytest.raises(InputError, match="cannot be a name"):
+        format_network(batcher(4), language, name=name)
+
+
+@pytest.mark.parametrize("less", ["std::less<int>", "std::greater<>", "std::greater<int>"])
+@pytest.mark.skipif(not shutil.which("g++") or platform.machine() != "x86_64", reason="no x86 g++")
+def test_the_standard_orders_take_the_path_with_no_branch(less):
+    text = format_network(batcher(8), "cpp") + f"void f(int* v) {{ sort8(v, {less}()); }}"
+    command = ["g++", "-std=c++17", "-O2", "-w", "-S", "-xc++", "-", "-o", "-"]
+    assembly = subprocess.check_output(command, input=text, text=True)
+    assert "cmov" in assembly and not re.search(r"\tj(?!mp)\w+\t", assembly)

@@ -1,0 +1,1 @@
+"""Read a network out of source code, by running the code on symbols."""

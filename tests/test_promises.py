@@ -10,8 +10,17 @@ from pathlib import Path
 
 import pytest
 
-from hybrid import check_run, load_experiment, read_result, run_experiment, run_status, write_report
+from hybrid import (
+    check_run,
+    load_experiment,
+    read_result,
+    repeat_parts,
+    run_experiment,
+    run_status,
+    write_report,
+)
 from networks import batcher, green_filter, outputs, read_network, window_sizes
+from networks.embedding import Embedding
 from sat import Problem
 from sat.encodings.circuit import Circuit
 from sat.encodings.formulas import formula_text
@@ -53,6 +62,7 @@ def test_public_parameters_stay_in_place():
         ("found-1", "found"),
         ("proof-2", "impossible"),
         ("record-2", "impossible"),
+        ("proof-3", "impossible"),
     ],
 )
 def test_a_released_run_folder_opens_whole(name, verdict, tmp_path):
@@ -89,3 +99,17 @@ def test_the_formulas_of_certificate_format_2():
 
 def test_released_c_still_reads():
     assert read_network(RELEASED / "sort4.c") == batcher(4)
+
+
+def test_released_folders_of_records_check():
+    assert "no network sorts 8 channels in 5 layers" in check_run(RELEASED / "records-1").message
+    assert repeat_parts(RELEASED / "records-1").passed
+    assert check_run(RELEASED / "records-without-question").status == "claimed"
+
+
+def test_the_symmetries_and_ladders_of_certificate_format_3():
+    problem = Problem(green_filter(8, 1), 6, goal="median")
+    symmetries = (Embedding((2, 3, 0, 1, 4, 5, 6, 7)), Embedding(tuple(range(8))[::-1], 0, True))
+    circuit = Circuit(problem, "tuned", problem.outputs(), symmetries, ladder=True)
+    text = json.dumps(circuit.shared) + formula_text(problem, "paper", [], symmetries)
+    assert hashlib.sha256(text.encode()).hexdigest()[:16] == "bf75f0cbddcd8713"

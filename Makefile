@@ -36,7 +36,7 @@ sanitise: .venv/installed-dev
 	SORTNET_LIBRARIES=$(CURDIR)/build/sanitised ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$(g++ -print-file-name=libasan.so) $$(g++ -print-file-name=libstdc++.so)" \
 		$(BIN)/python -m pytest --numprocesses 2 -k "not without_a_compiler" \
-		tests/sat/test_bitparallel.py tests/evo/test_growth.py tests/evo/test_repair.py \
+		tests/sat/test_bitparallel.py tests/evo/test_growth.py tests/evo/test_local.py \
 		tests/networks/test_output_sets.py
 
 # make bench PEER="path/to/program" times another program on the same prefixes.

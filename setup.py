@@ -32,7 +32,7 @@ setup(
     ext_modules=[
         library("networks.native._sets", "networks/native/sets.cpp", []),
         library("evo.native._growth", "evo/native/growth.cpp", []),
-        library("evo.native._repair", "evo/native/repair.cpp", []),
+        library("evo.native._local", "evo/native/local.cpp", []),
         library("sat.native._checker", "sat/native/checker.cpp", []),
         *(library(f"sat.native._{n}", "sat/native/solver.cpp", f) for n, f in SOLVERS.items()),
     ]

@@ -9,7 +9,7 @@ from matplotlib.ticker import NullFormatter, ScalarFormatter
 
 from benchmarks.harness import MINISAT, Options, held_out, method, side_by_side, table, total
 from evo import GASettings
-from evo.fitness import BUILT_IN
+from evo.labelling.fitness import BUILT_IN
 from hybrid import optimise
 from networks import Network, outputs, window_sizes
 

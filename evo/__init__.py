@@ -1,7 +1,7 @@
-"""The genetic algorithm that relabels a prefix so that its formula is small."""
+"""The evolutionary searches: over labellings of a prefix, and over whole networks."""
 
-from evo.algorithm import Evolution, evolve
-from evo.fitness import Fitness, clause_estimate, widest_window, window_sum
+from evo.labelling.algorithm import Evolution, evolve
+from evo.labelling.fitness import Fitness, clause_estimate, widest_window, window_sum
 from evo.settings import GASettings
 
 __all__ = [

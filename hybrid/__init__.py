@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from hybrid.making import make_code
     from hybrid.runner import RunInterrupted, run_experiment
     from hybrid.search.optimising import optimise
-    from hybrid.search.shrinking import shrink
+    from hybrid.search.shrinking import repair, shrink
     from hybrid.settling import settle
     from hybrid.storage.result import Result, read_result
     from hybrid.storage.settlement import Settlement
@@ -31,6 +31,7 @@ __all__ = [
     "make_code",
     "optimise",
     "read_result",
+    "repair",
     "repeat_parts",
     "run_experiment",
     "run_status",
@@ -50,7 +51,7 @@ _NAMES = {
     "hybrid.making": ["make_code"],
     "hybrid.runner": ["RunInterrupted", "run_experiment"],
     "hybrid.search.optimising": ["optimise"],
-    "hybrid.search.shrinking": ["shrink"],
+    "hybrid.search.shrinking": ["repair", "shrink"],
     "hybrid.settling": ["settle"],
     "hybrid.storage.settlement": ["Settlement"],
     "hybrid.storage.result": ["Result", "read_result"],

@@ -2,6 +2,7 @@
 
 import logging
 import time
+import warnings
 from pathlib import Path
 
 from hybrid.execution.pool import Activity
@@ -13,12 +14,14 @@ from hybrid.search.shrinking import shrink_answer
 from hybrid.search.steps import Search
 from hybrid.search.strategy import find
 from hybrid.search.verdict import Plan, draw_verdict
+from hybrid.storage.accounts import account, finder, stage_seconds
 from hybrid.storage.answer import Answer
 from hybrid.storage.exports import export_experiment, export_result
 from hybrid.storage.folder import claim, default_folder
 from hybrid.storage.names import LOG
 from hybrid.storage.result import Result, Verdict
 from hybrid.storage.store import Store
+from networks.errors import InputWarning
 
 log = logging.getLogger(__name__)
 
@@ -52,7 +55,25 @@ def run_experiment(
             supervise(run.execute, experiment, progress, began)
         except KeyboardInterrupt:
             raise RunInterrupted(run.finish(time.process_time() - started)) from None
-        return run.finish(time.process_time() - started)
+        result = run.finish(time.process_time() - started)
+        log.info("%s", account(stage_seconds(store), finder(store)))
+        if result.verdict != "unknown" and (unused := _unused_keys(experiment, store)):
+            message = f"this run never used {', '.join(unused)}: see its stages in `sortnet status`"
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return result
+
+
+def _unused_keys(experiment: Experiment, store: Store) -> list[str]:
+    """Of the functions and settings that a user gave, those that can have had no effect."""
+    ran = stage_seconds(store).keys()
+    grew = store.query("SELECT 1 FROM jobs WHERE kind IN ('start', 'regrow', 'shrink') LIMIT 1")
+    unused = {"ga": not any(store.evolutions()), "search": not (grew or "local search" in ran)}
+    return [
+        f"{name}.{key}"
+        for name, section in (("ga", experiment.ga), ("search", experiment.search))
+        for key, value in section
+        if unused[name] and key != "stages" and value != type(section).model_fields[key].default
+    ]
 
 
 async def run_on(scheduler: Scheduler, experiment: Experiment, folder: Path) -> Result:

@@ -15,7 +15,7 @@ from networks.errors import InputWarning
 _KERNELS = {
     "networks.native._sets": "output sets",
     "evo.native._growth": "growth",
-    "evo.native._repair": "local search",
+    "evo.native._local": "local search",
     "sat.native._portable": "the bit-parallel solver",
     "sat.native._checker": "the proof checker",
 }

@@ -46,6 +46,12 @@ class Network:
     def _hash(self) -> int:
         return hash((self.channels, self.layers))
 
+    def _repr_svg_(self) -> str:
+        """How a notebook shows it."""
+        from networks.formats.drawing import draw
+
+        return draw(self, "svg").decode()
+
     @classmethod
     def from_comparators(cls, channels: int, comparators: Iterable[Comparator]) -> "Network":
         """Put each comparator into the earliest layer that it can have."""

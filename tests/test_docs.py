@@ -10,6 +10,7 @@ import yaml
 from pydantic_core import to_jsonable_python
 
 from evo import GASettings
+from evo.settings import SearchSettings, Walk
 from hybrid import Experiment
 from hybrid.experiment.loading import bundled
 from hybrid.experiment.prefix_kinds import Prefix
@@ -38,7 +39,7 @@ def test_every_key_is_documented_with_its_default():
             default = (
                 "required" if field.is_required() else field.get_default(call_default_factory=True)
             )
-            if key not in ("kind", "ga", "sat", "executor"):
+            if key not in ("kind", "ga", "sat", "executor", "search"):
                 expected[section + key] = to_jsonable_python(default)
     tables = page("experiments.md").partition("## Keys")[2]
     rows = re.findall(
@@ -52,6 +53,28 @@ def test_every_key_is_documented_with_its_default():
     assert all(f"`{name}`" in page("experiments.md") for name in bundled())
 
 
+def search_table():
+    """The rows of docs/search.md, which `python -m tests.test_docs` prints."""
+
+    def shown(value):
+        text = yaml.safe_dump([to_jsonable_python(value)], default_flow_style=True, width=200)
+        return f"`{text[1:-2]}`"
+
+    fields = SearchSettings.model_fields
+    rows = [
+        [f"search.{k}", shown(f.default), f.description] for k, f in fields.items() if f.description
+    ]
+    walks = SearchSettings().repair, SearchSettings().shrink
+    for key, field in Walk.model_fields.items():
+        rows.append([key, *(shown(getattr(walk, key)) for walk in walks), field.description])
+    return [f"| `{key}` | {' | '.join(rest)} |" for key, *rest in rows]
+
+
+def test_every_tuned_number_is_documented_with_its_reason():
+    rows = [line for line in page("search.md").splitlines() if line.startswith("| `")]
+    assert rows == search_table()
+
+
 @pytest.mark.parametrize("package", ["networks", "evo", "sat", "hybrid"])
 def test_every_public_name_is_documented(package):
     module = import_module(package)
@@ -62,9 +85,9 @@ def test_every_public_name_is_documented(package):
 
 @pytest.mark.slow
 def test_the_tutorial(sortnet, tmp_path):
-    script = "".join(blocks("tutorial.md", "sh"))
+    script = "".join(blocks("tutorial.md", "sh")).replace("budget: 10", "budget: 1")
     printed = subprocess.check_output(["bash", "-eo", "pipefail", "-c", script], text=True)
-    assert printed.count("3/3") == 8
+    assert printed.count("3/3") == 8 and printed.count("baseline") == 2
     assert printed.count(",refuted,") == 12
     assert (tmp_path / "runs/tune/sweep.png").exists()
 
@@ -88,3 +111,7 @@ def test_links_lead_somewhere():
     for path in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("results/*.md")]:
         for target in re.findall(r"\]\((?!http)([^)#]+)", path.read_text(encoding="utf-8")):
             assert (path.parent / target).exists(), (path, target)
+
+
+if __name__ == "__main__":
+    print("\n".join(search_table()))

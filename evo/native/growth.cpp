@@ -1,4 +1,4 @@
-// One layer of the beam search of evo/growth.py, for a score that sums base ** inversions.
+// One layer of the beam search of evo/growth/layers.py, for a score that sums base ** inversions.
 //
 // A comparator across (i, j) takes exactly j - i inversions from each output that it changes, and
 // the output vanishes if its image is there already. So one pass over the inverted pairs of all

@@ -23,6 +23,7 @@ _COMMANDS: list[Callable[..., None]] = [
     run_commands.check,
     network_commands.verify,
     network_commands.shrink,
+    network_commands.repair,
     code_commands.convert,
     network_commands.draw,
     run_commands.report,

@@ -2,7 +2,7 @@
 
 import math
 import time
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
@@ -33,10 +33,11 @@ from hybrid.cli.shared import (
 )
 
 if TYPE_CHECKING:
-    from networks import Goal
+    from networks import Goal, Network
     from networks.formats.written import Written
 
 _SECONDS_FOR_ADVICE = 5  # on a network that is known to fail
+_MOST_TO_COUNT = 1000  # comparators
 _DRAWINGS = {
     "": "text",
     ".txt": "text",
@@ -112,12 +113,27 @@ def _print_verification(written: "Written", goal: "Goal", deadline: float) -> in
     is_whole = None not in written.places and not written.returned
     output = written.apply(failing, None if is_whole else goal)
     print(f"its {'output' if is_whole else 'result'}:", "".join(map(str, output)))
+    if not written.misplaced(goal) and (count := _unsorted_outputs(network, goal, deadline)):
+        print(f"outputs that are wrong, of all on 0s and 1s: {count:,}")
     left = min(deadline - time.monotonic(), _SECONDS_FOR_ADVICE)
     if (misplaced := judged.misplaced(goal)) and verify(network, goal, seconds=left).sorts:
         print(_misplacement(written, goal, *misplaced))
     elif written.in_order and (instead := achieved(network, goal, left)) and instead.cuts:
         print(_achievement(instead))
     return NO
+
+
+def _unsorted_outputs(network: "Network", goal: "Goal", deadline: float) -> int | None:
+    """None where there are too many to count quickly."""
+    from networks.output_sets import TooManyOutputsError, outputs
+    from networks.vectors import window_sizes
+
+    try:
+        if network.size > _MOST_TO_COUNT or deadline < time.monotonic() + _SECONDS_FOR_ADVICE:
+            return None
+        return int((window_sizes(outputs(network, goal), network.channels) > 0).sum())
+    except TooManyOutputsError:
+        return None
 
 
 def _misplacement(written: "Written", goal: "Goal", wanted: int, place: int) -> str:
@@ -155,15 +171,12 @@ def optimise(
     Example: sortnet optimise prefix.txt --channels 17 --set ga.fitness=clause_estimate
     """
     import networks
-    from hybrid.experiment.loading import overridden, parse_overrides, validated
+    from evo import GASettings
 
     network = read(file, channels, first_channel, division, goal)
     notation = by_ending(out, NOTATIONS)
     prefix = network if layers is None else network.head(layers)
-    keys = parse_overrides(overrides or ())
-    if other := next((key for key in keys if key.partition(".")[0] != "ga"), None):
-        raise networks.InputError(f"--set {other}: only ga keys apply here")
-    settings = validated(hybrid.Experiment, overridden({"channels": 1, "depth": 0}, keys)).ga
+    settings = GASettings(**_section("ga", overrides))
     target = goal_of(goal, presorted, prefix.channels)
     best, evolution = hybrid.optimise(prefix, settings, symmetric=symmetric, seed=seed, goal=target)
     for run in target.permuted(evolution.elite[0].permutation).runs:
@@ -200,6 +213,7 @@ def shrink(
     presorted: Presorted = None,
     depth: Annotated[int | None, Option(help="Allow this many layers. Default: no more.")] = None,
     operations: Operations = False,
+    overrides: Overrides = None,
 ) -> None:
     """Use fewer comparators. Ctrl-C keeps the best so far.
 
@@ -230,12 +244,77 @@ def shrink(
             goal=target,
             depth=depth,
             operations=operations,
+            search=_section("search", overrides),
         )
     except KeyboardInterrupt:
         best, code = found[-1], INTERRUPTED
     emit(networks.format_network(best, notation), out)
     say(f"{found[0].size} to {best.size} comparators; {comparison(best, target)}")
     raise Exit(code)
+
+
+def repair(
+    file: NetworkFile = "-",
+    channels: Channels = None,
+    first_channel: FirstChannel = None,
+    division: Division = None,
+    time_limit: Annotated[float, Option(help="Seconds.")] = 60,
+    workers: Workers = None,
+    seed: Annotated[int, Option(min=0, help="The search's seed.")] = 1,
+    out: Output = None,
+    goal: GoalName = None,
+    presorted: Presorted = None,
+    depth: Annotated[int | None, Option(help="Allow this many layers. Default: no more.")] = None,
+    overrides: Overrides = None,
+) -> None:
+    """Make a network that nearly works meet its goal. If time runs out, print the nearest miss.
+
+    Example: sortnet repair near-miss.txt --goal median --time-limit 300
+    """
+    import networks
+    from networks.best_known import comparison
+
+    notation, network = (
+        by_ending(out, NOTATIONS),
+        read(file, channels, first_channel, division, goal),
+    )
+    target, misses = goal_of(goal, presorted, network.channels), list[tuple["Network", int]]()
+    try:
+        found = hybrid.repair(
+            network,
+            time_limit,
+            goal=target,
+            depth=depth,
+            workers=workers,
+            seed=seed,
+            on_better=lambda *miss: misses.append(miss),
+            progress=True,
+            search=_section("search", overrides),
+        )
+        code = 0 if found else UNKNOWN
+    except KeyboardInterrupt:
+        found, code = None, INTERRUPTED
+    if found:
+        emit(networks.format_network(found, notation), out)
+        say(f"a verified network {target}; {comparison(found, target)}")
+    for miss, failures in (
+        [] if found else misses[-1:]
+    ):  # never into --out, which a build would trust
+        print(f"# Not repaired. Failures: {failures}\n{networks.format_network(miss)}", end="")
+    raise Exit(code)
+
+
+def _section(name: str, overrides: list[str] | None) -> dict[str, Any]:
+    """The keys of the one section that a command takes."""
+    from hybrid.experiment.loading import overridden, parse_overrides, validated
+    from networks import InputError
+
+    keys = parse_overrides(overrides or ())
+    if other := next((key for key in keys if key.partition(".")[0] != name), None):
+        raise InputError(f"--set {other}: only {name} keys apply here")
+    validated(hybrid.Experiment, document := overridden({"channels": 1, "depth": 0}, keys))
+    section: dict[str, Any] = document.get(name, {})
+    return section
 
 
 def draw(

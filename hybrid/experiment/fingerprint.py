@@ -5,7 +5,6 @@ import json
 from typing import Any
 
 from hybrid.experiment.functions import FUNCTION_KEYS, UserFunction
-from hybrid.experiment.prefix_kinds import growths
 from hybrid.experiment.schema import OPERATIONAL, Experiment
 from networks.settings import Settings
 
@@ -40,7 +39,7 @@ def early_fingerprint(keys: dict[str, Any], written: Experiment, current: Experi
 def _uses(written: Experiment, current: Experiment) -> list[tuple[str, UserFunction]]:
     """Each reference in ``written``, with the function that ``current`` has in its place."""
     functions = current.user_functions()
-    old, new = ([e.ga.fitness, *(g.score for g in growths(e.prefix))] for e in (written, current))
+    old, new = ([name for _, name, _ in e.function_keys()] for e in (written, current))
     return [(a, functions[b]) for a, b in zip(old, new, strict=True) if b in functions]
 
 

@@ -3,18 +3,18 @@
 import importlib
 import sys
 import tokenize
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cache
 from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
-from evo.fitness import Fitness
 from networks.errors import InputError
 from networks.formats.text import read_text
 
-FUNCTION_KEYS = ("fitness", "score")
+FUNCTION_KEYS = ("fitness", "score", "starts", "selection", "crossover", "mutation")
 
 
 @dataclass(frozen=True)
@@ -48,14 +48,18 @@ class UserFunction:
             origin = spec.origin or ""
         return _source(origin) if origin.endswith(".py") else ""
 
-    def load(self) -> Fitness:
+    def __call__(self, *arguments: Any) -> Any:
+        """Load it where it is first needed, and call it."""
+        return self.load()(*arguments)
+
+    def load(self) -> Callable[..., Any]:
         """Run the user's module, once in each process, and return the function."""
         try:
             module = _module(self.location, self.source)
         except (Exception, SystemExit) as error:
             problem = f"{type(error).__name__}: {error}"
             raise InputError(f"cannot load {self.location}:{self.name}: {problem}") from error
-        function: Fitness | None = getattr(module, self.name, None)
+        function: Callable[..., Any] | None = getattr(module, self.name, None)
         if function is None or not callable(function):
             raise InputError(f"{self.location} has no function {self.name!r}")
         return function

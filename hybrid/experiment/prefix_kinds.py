@@ -12,7 +12,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from evo.growth import SCORES, Growth, grow
+from evo.growth.beam import SCORES, Growth, grow
 from hybrid.experiment.functions import UserFunction
 from networks.errors import InputError
 from networks.formats.reading import read_networks

@@ -1,14 +1,15 @@
 """The schema of an experiment. Only `channels` and `depth` are required."""
 
 import os
+from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from evo.fitness import BUILT_IN
-from evo.growth import SCORES
-from evo.settings import GASettings
+from evo.growth.beam import SCORES
+from evo.labelling.fitness import BUILT_IN
+from evo.settings import GA_OPERATORS, GASettings, SearchSettings
 from hybrid.experiment.functions import UserFunction
 from hybrid.experiment.prefix_kinds import Prefix, TwoLayer, growths, inlined
 from networks.goals import Goal, run_lengths
@@ -92,6 +93,7 @@ class Experiment(Settings):
     probes: Integer = Field(default=0, ge=0, le=10_000)
     helper_channels: Channels | None = None
     shrink_operations: bool = False
+    search: SearchSettings = SearchSettings()
 
     @field_validator("format")
     @classmethod
@@ -159,10 +161,22 @@ class Experiment(Settings):
             return self
         return self.model_copy(update={"prefix": inlined(self.prefix, self.searched_channels)})
 
+    def function_keys(self) -> list[tuple[str, str, Collection[str]]]:
+        """Each key that may name a function, with its value and the names that are built in."""
+        search = {"fitness": ["default"], "score": ["rising", *SCORES], "starts": ["default"]}
+        return [
+            ("ga.fitness", self.ga.fitness, BUILT_IN),
+            *(("prefix.score", growth.score, SCORES) for growth in growths(self.prefix)),
+            *((f"ga.{key}", getattr(self.ga, key), names) for key, names in GA_OPERATORS.items()),
+            *((f"search.{key}", getattr(self.search, key), names) for key, names in search.items()),
+        ]
+
     def user_functions(self) -> dict[str, UserFunction]:
-        """The fitness and scores that are not built in, by their references."""
-        uses = [(self.ga.fitness, BUILT_IN), *((g.score, SCORES) for g in growths(self.prefix))]
-        return {name: UserFunction.find(name, known) for name, known in uses if name not in known}
+        """The functions that are not built in, by their references."""
+        uses = self.function_keys()
+        return {
+            name: UserFunction.find(name, known) for _, name, known in uses if name not in known
+        }
 
 
 def usable_cores() -> int:

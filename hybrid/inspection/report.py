@@ -5,6 +5,7 @@ import io
 import shlex
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from functools import partial
 from html import escape
 from importlib.resources import files
 from pathlib import Path
@@ -15,8 +16,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from hybrid.experiment.yaml_files import MAX_YAML_BYTES
+from hybrid.storage.accounts import account, finder, stage_seconds
 from hybrid.storage.files import write_file
 from hybrid.storage.names import EXPERIMENT
+from hybrid.storage.populations import Gain, by_population, gains
 from hybrid.storage.result import Result, read_result
 from hybrid.storage.store import Entry, Store
 from networks.best_known import comparison
@@ -61,18 +64,26 @@ def _sections(result: Result, store: Store) -> Iterator[str]:
         f"{result.cpu_seconds:.1f} CPU seconds, {result.conflicts:,} conflicts, "
         f"seed {result.seed}. Strategy: {'; '.join(result.strategy) or 'none chosen yet'}."
     )
+    yield _paragraph(f"{account(stage_seconds(store), finder(store))}.")
     times = store.query(
         "SELECT prefix, state, total(cpu_seconds) AS cpu FROM jobs "
         "JOIN prefixes ON prefix = prefixes.id GROUP BY prefix ORDER BY cpu DESC"
     )
     entries = [entry for role in ("class", "helper", "guess") for entry in store.entries(role)]
     cost = {number: cpu for number, _, cpu in times}
-    evolved = [entry for entry in entries if entry.evolution]
+    solved = dict(store.evolutions())
+    evolved = [entry for entry in entries if entry.id in solved]
     shown = max(evolved, key=lambda e: (e.state == "found", cost.get(e.id, 0)), default=None)
     if result.network:
-        yield from _network(result.network, result.target, [*entries[:1], *filter(None, [shown])])
+        yield from _network(
+            result.network, result.target, [*entries[:1], *(e for e in entries if e.network)]
+        )
     if shown:
         yield from _prefix(shown, store)
+    for name, own in by_population(gains(store)).items():
+        yield f"<h2>The best over time: {escape(name)}</h2>"
+        label = "comparators" if own[0].is_shrinking else "failures"
+        yield _plot(partial(_staircase, own), "CPU seconds", label)
     if times:
         yield "<h2>Time for each prefix</h2>"
         yield _plot(lambda axes: _bars(axes, times), "prefixes, slowest first", "CPU seconds")
@@ -123,6 +134,13 @@ def _prefix(entry: Entry, store: Store) -> Iterator[str]:
     if efforts := store.efforts(entry):
         yield "<h2>Growth of the input set</h2>"
         yield _plot(growth, "conflicts (a line for each attempt)", "inputs in the formula")
+
+
+def _staircase(found: list[Gain], axes: Axes) -> None:
+    figures = [gain.size if gain.is_shrinking else gain.failures for gain in found]
+    axes.step([gain.cpu_seconds for gain in found], figures, ".-", where="post")
+    if not found[0].is_shrinking:
+        axes.set_yscale("symlog")
 
 
 def _bars(axes: Axes, times: list[tuple[int, str, float]]) -> None:

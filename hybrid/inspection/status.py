@@ -3,17 +3,20 @@
 import math
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean, pstdev, stdev
 
+from hybrid.storage.accounts import account, finder, stage_seconds
 from hybrid.storage.folder import in_use
+from hybrid.storage.populations import Gain, by_population, gains
 from hybrid.storage.store import Entry, Store
 from networks.formats.writing import one_line
 from networks.network import Network
 from networks.words import counted
 from sat.proofs.parts import open_parts
 
+_GAINS_SHOWN = 6
 _LEAST_SPREAD = 0.4  # of the logarithm of cost over weight, which a few refutations understate
 _LEAST_LEFT = 0.1  # of a refutation that has taken longer than expected
 
@@ -59,6 +62,9 @@ class Status:
     remaining_cpu_seconds: float | None
     divisions: tuple[Division, ...] = ()
     remaining_range: tuple[float, float] | None = None
+    stage_cpu_seconds: dict[str, float] = field(default_factory=dict)
+    found_by: str | None = None
+    gains: tuple[Gain, ...] = ()
 
     def summary(self) -> str:
         """A few lines for people."""
@@ -70,6 +76,16 @@ class Status:
             f"also refuted: {self.refuted_parts} parts, {self.refuted_guesses} guesses",
             f"CPU time: {self.cpu_seconds:.1f} s",
         ]
+        lines.append(account(self.stage_cpu_seconds, self.found_by))
+        for name, own in by_population(self.gains).items():
+            steps = ", ".join(
+                f"{g.failures or g.size} at {g.cpu_seconds:g} s"
+                for g in own[-_GAINS_SHOWN:]
+                if g.failures or g.is_shrinking
+            )
+            lines += [f"{'size' if own[0].is_shrinking else 'failures'}, {name}: {steps}"] * bool(
+                steps
+            )
         if self.hardest:
             lines.append(f"hardest: {self.hardest_cpu_seconds:.1f} s on {one_line(self.hardest)}")
         if self.open and not self.found:
@@ -101,6 +117,7 @@ def run_status(folder: str | Path) -> Status:
         hardest = store.network(channels, layers) if most else None
         spent = dict(store.query("SELECT prefix, total(cpu_seconds) FROM jobs GROUP BY prefix"))
         entries = [*store.entries("helper"), *store.entries("class")]
+        stages, found_by, gained = stage_seconds(store), finder(store), tuple(gains(store))
         divisions = tuple(_divisions(store, entries, spent))
         low, remaining, high = _remaining(store, entries, spent) or (0, None, 0)
     classes = [(state, helper, cpu) for role, state, helper, cpu, *_ in rows if role == "class"]
@@ -121,6 +138,9 @@ def run_status(folder: str | Path) -> Status:
         hardest_cpu_seconds=most,
         remaining_cpu_seconds=remaining,
         divisions=divisions,
+        stage_cpu_seconds=stages,
+        found_by=found_by,
+        gains=gained,
         remaining_range=None if remaining is None else (low, high),
     )
 

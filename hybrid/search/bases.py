@@ -14,18 +14,6 @@ _LARGEST_GROWN = 12  # channels on which growing from next to nothing is quick
 _PART_LAYERS = {56: 9, 50: 7, 0: 5}  # from so many channels on, or a stack has too many outputs
 
 
-def is_median(goal: Goal) -> bool:
-    """Whether it is the median, or the middle pair, of inputs in any order."""
-    return goal == Goal.parse("median", goal.channels)
-
-
-def with_spares(goal: Goal, channels: int) -> Goal:
-    """A goal on more channels that implies this one. A median stays in the middle, for symmetry."""
-    if is_median(goal):
-        goal = Goal.parse("median", channels - (channels - goal.channels) % 2)
-    return goal.widened(channels)
-
-
 def starting_points(goal: Goal, depth: int, symmetric: bool) -> dict[str, Prefix]:
     """By name. A symmetric search starts from nested stacks, after Wang (arXiv 2511.04107)."""
     channels = goal.channels

@@ -17,14 +17,17 @@ from functools import partial
 from itertools import islice, product
 from statistics import median
 
-from evo.growth import Growth
-from evo.layer_search import Nearness
+from evo.growth.beam import Growth
+from evo.growth.layers import Nearness
+from evo.local.objective import Objective
+from evo.local.search import can_repair
 from hybrid.execution.scheduler import Priority, first
 from hybrid.experiment.prefix_kinds import Context, Prefix
+from hybrid.search.evolving import Evolver, breeder_for
 from hybrid.search.jobs import Build, Extend
 from hybrid.search.refuting import refute
-from hybrid.search.repairing import Begin, Repairs, is_worth_repairing
 from hybrid.search.steps import Search
+from hybrid.storage.populations import earlier_candidates
 from hybrid.storage.store import Entry, Role
 from networks.best_known import is_ruled_out
 from networks.goals import Goal
@@ -185,12 +188,36 @@ async def search_prefixes(
 
 
 async def search_guesses(search: Search, line: Line, base: Prefix) -> Network | None:
-    """Guesses from a base, and on many channels repairs beside them."""
-    repairs = line.symmetric and is_worth_repairing(line.goal, line.depth)
-    bases = await _Round(search, line).build(base, "guess") if repairs else []
-    begin = Begin(bases, line.goal, line.depth)
-    helpers = [Repairs(search, line.name, begin).run()] if bases else []
-    return await first([search_prefixes(search, line, base, "guess")], helpers)
+    """Guesses from a base, and on many channels a population beside them."""
+    settings, goal = search.experiment.search, line.goal
+    is_large = goal.channels >= settings.fewest_channels and not goal.runs
+    is_deep = line.depth > goal.channels.bit_length() + 2
+    guesses = "guess" in settings.stages
+    if guesses and not ("repair" in settings.stages and is_large and is_deep and can_repair()):
+        return await search_prefixes(search, line, base, "guess")
+    population = _by_population(search, line, await _Round(search, line).build(base, "guess"))
+    if not guesses:
+        return await population
+    return await first([search_prefixes(search, line, base, "guess")], [population])
+
+
+async def _by_population(search: Search, line: Line, bases: list[Network]) -> Network | None:
+    experiment, store = search.experiment, search.store
+    breeder = breeder_for(
+        experiment,
+        Objective(line.goal, line.depth),
+        shrinks=False,
+        symmetric=line.symmetric,
+        bases=tuple(bases),
+    )
+    evolver = Evolver(line.name, breeder, experiment.seed, search.scheduler, store)
+    if found := next((own.result for own in evolver.population.members if own.result), None):
+        return found
+    earlier = earlier_candidates(store, line.name, line.goal.channels)
+    if earlier and not evolver.population.members:
+        await evolver.add([(network, line.goal) for network in earlier], work=False)
+    winner = await evolver.run(lambda child: child.result is not None)
+    return winner.result if winner else None
 
 
 async def guess_from(
@@ -226,4 +253,5 @@ def _between_rounds(effort: float) -> Priority:
 def looks_ahead(search: Search, line: Line) -> bool:
     """Whether guesses are worth their time."""
     is_large = line.goal.channels >= _WORTH_LOOKING_AHEAD
-    return search.experiment.lookahead and is_large and not is_ruled_out(line.goal, line.depth)
+    is_wanted = search.experiment.lookahead and "guess" in search.experiment.search.stages
+    return is_wanted and is_large and not is_ruled_out(line.goal, line.depth)

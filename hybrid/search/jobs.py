@@ -3,16 +3,18 @@
 import logging
 import math
 import time
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
-from evo.algorithm import Evolution, Generation, evolve, head_start
-from evo.genome import inverse
-from evo.growth import Growth, grow
-from evo.settings import GASettings
-from evo.signatures import signature
+from evo.growth.beam import Growth, grow
+from evo.growth.signatures import signature
+from evo.labelling.algorithm import Evolution, Generation, evolve, head_start
+from evo.labelling.genome import inverse
+from evo.settings import GA_OPERATORS, GASettings
 from hybrid.execution.pool import Report
 from hybrid.experiment.functions import UserFunction
 from hybrid.experiment.prefix_kinds import Context, Prefix
+from networks.deriving import narrowed
 from networks.goals import Goal
 from networks.network import Network, untangle
 from networks.output_sets import (
@@ -30,7 +32,6 @@ from sat.task import Task
 
 log = logging.getLogger(__name__)
 
-_WORTH_TRIMMING = 6  # of the ways to remove a channel: trimming takes far longer than removing
 _QUICK_PATIENCE = 4  # generations
 _REPORT_SECONDS = 0.1  # every report costs the coordinator some time
 
@@ -90,6 +91,16 @@ def _unlike(
     return [prefix for prefix in prefixes if not known or key(prefix) not in known]
 
 
+def own_operators(settings: GASettings) -> dict[str, UserFunction]:
+    """The GA's operators that are a user's, by their keys."""
+    chosen = {key: getattr(settings, key) for key in GA_OPERATORS}
+    return {
+        key: UserFunction.find(name, GA_OPERATORS[key])
+        for key, name in chosen.items()
+        if name not in GA_OPERATORS[key]
+    }
+
+
 @dataclass(frozen=True)
 class Evolve:
     """Run the GA on a prefix. It begins with the labelling ``start``.
@@ -103,6 +114,7 @@ class Evolve:
     seed: int
     quick: bool = False
     start: tuple[int, ...] | None = None
+    operators: Mapping[str, UserFunction] = field(default_factory=dict)
 
     def __call__(self, report: Report) -> Evolution:
         start, settings = self.start, self.settings
@@ -135,6 +147,7 @@ class Evolve:
             seed=self.seed,
             on_generation=on_generation,
             goal=problem.goal,
+            operators={key: function.load() for key, function in self.operators.items()},
         )
         log.debug(
             "GA: fitness %g to %g in %d generations",
@@ -195,16 +208,4 @@ class Narrow:
     goal: Goal
 
     def __call__(self, _: Report) -> Network:
-        network, wide = self.network, self.wide
-        while network.channels > self.goal.channels:
-            sides = {high: wide.pinned(not high, high) for high in (True, False)}
-            options = {
-                network.without_channel(channel, high=high): left
-                for channel in range(network.channels)
-                for high, left in sides.items()
-                if left.implies(self.goal)
-            }
-            fewest = sorted(options, key=lambda option: option.size)[:_WORTH_TRIMMING]
-            trimmed = ((without_redundant(n, goal=options[n]), options[n]) for n in fewest)
-            network, wide = min(trimmed, key=lambda pair: pair[0].size)
-        return without_redundant(network, goal=self.goal)
+        return narrowed(self.network, self.wide, self.goal)

@@ -1,10 +1,10 @@
 """The GA on its own, for users who take the prefix elsewhere."""
 
-from evo.algorithm import Evolution
-from evo.fitness import BUILT_IN
+from evo.labelling.algorithm import Evolution
+from evo.labelling.fitness import BUILT_IN
 from evo.settings import GASettings
 from hybrid.experiment.functions import UserFunction
-from hybrid.search.jobs import Evolve
+from hybrid.search.jobs import Evolve, own_operators
 from networks.goals import Goal
 from networks.network import Network
 from sat.problem import Problem
@@ -27,6 +27,7 @@ def optimise(
     settings = settings or GASettings()
     name = settings.fitness
     fitness = None if name in BUILT_IN else UserFunction.find(name, BUILT_IN)
-    job = Evolve(Problem(prefix, prefix.depth, symmetric, goal=goal), settings, fitness, seed)
+    problem = Problem(prefix, prefix.depth, symmetric, goal=goal)
+    job = Evolve(problem, settings, fitness, seed, operators=own_operators(settings))
     evolution = job(lambda _: None)
     return prefix.permuted(evolution.elite[0].permutation)[0], evolution

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from statistics import geometric_mean
 
-from evo.algorithm import Labelling
+from evo.labelling.algorithm import Labelling
 from hybrid.execution.pool import Activity
 from hybrid.execution.scheduler import Priority, cancel_all, first
 from hybrid.search.jobs import Probe, Solve

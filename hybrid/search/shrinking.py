@@ -1,31 +1,26 @@
-"""Reduce a network's size, keeping the best so far."""
+"""Go on from a given network: to fewer comparators, or from nearly working to working."""
 
 import asyncio
 import logging
-import random
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from functools import partial
-from itertools import cycle
-from typing import TypeVar
+from dataclasses import replace
+from typing import Any
 
-from evo.objective import Objective
-from evo.sprouting import can_sprout
-from hybrid.execution.pool import Activity, Job
+from evo.breeding import Individual
+from evo.local.objective import Objective
+from evo.local.search import can_repair
 from hybrid.execution.progress import logging_to
-from hybrid.execution.scheduler import Scheduler, first
+from hybrid.execution.scheduler import Scheduler
 from hybrid.execution.supervisor import supervise
 from hybrid.experiment.loading import validated
 from hybrid.experiment.schema import Experiment
-from hybrid.search.bases import with_spares
-from hybrid.search.jobs import Narrow
-from hybrid.search.shrinking_jobs import MERGED_FROM, Delete, Merge, Rewire, Sprout
+from hybrid.search.evolving import Evolver, breeder_for
 from hybrid.search.steps import Search
 from hybrid.search.strategy import wider_goal
 from hybrid.storage.answer import Answer
-from hybrid.storage.store import StoredNetwork
+from hybrid.storage.store import Store, StoredNetwork
 from networks.errors import InputError
 from networks.goals import Goal
 from networks.network import MAX_DEPTH, Network
@@ -34,16 +29,7 @@ from networks.verification import shortfall, verify
 
 log = logging.getLogger(__name__)
 
-R = TypeVar("R")
-
 _LEAST_TO_VERIFY = 1  # seconds
-_SPROUTING = 0.4  # the share of turns that start from a new network
-_SPROUTS_TO_A_MERGE = 3
-_WALKERS = 24
-_PATIENCE = 0.4  # comparators that a walker falls back by, for each turn without a gain
-_COST_OF_A_LAYER = 3  # comparators, for a walker that is still too deep
-_MAX_DRIFT = 4  # comparators by which a walker may wander above its best
-_TURNS_WITH_SYMMETRY = 3  # without a gain, after which every second turn drops it
 
 
 def shrink(
@@ -58,17 +44,16 @@ def shrink(
     goal: Goal | str = "sort",
     depth: int | None = None,
     operations: bool = False,
+    search: Mapping[str, Any] | None = None,
 ) -> Network:
     """The smallest network found within the time, or the first of at most ``size`` comparators.
 
     It has up to ``depth`` layers, by default as many as before. With ``operations``, minimum and
-    maximum operations count instead of comparators.
-    ``on_better`` gets each improvement, so that nothing is lost to Ctrl-C.
+    maximum operations count instead of comparators. ``search`` has an experiment's keys of that
+    section. ``on_better`` gets each improvement, so that nothing is lost to Ctrl-C.
     """
-    started = time.monotonic()
-    keys = {"time_limit": seconds, "workers": workers, "seed": seed}
-    settings = validated(Experiment, {"channels": network.channels, "depth": 0, **keys})
-    goal = Goal.parse(goal, network.channels)
+    started, goal = time.monotonic(), Goal.parse(goal, network.channels)
+    settings = _settings(network, seconds, workers, seed, search, shrink_to=size or 0)
     if reason := shortfall(network, goal, seconds=max(seconds, _LEAST_TO_VERIFY)):
         raise InputError(f"the network {reason}, so it cannot be shrunk")
     if depth is not None and not network.packed().depth <= depth <= MAX_DEPTH:
@@ -76,11 +61,63 @@ def shrink(
             f"the depth must be from {network.packed().depth} to {MAX_DEPTH}, not {depth}"
         )
     objective = Objective(goal, network.depth if depth is None else depth, 0, operations)
-    start = network if network.depth <= objective.depth else network.packed()
-    shrinker = Shrinker(start, objective, seed, size or 0, on_better)
+    best = _Smallest(
+        network if network.depth <= objective.depth else network.packed(),
+        objective,
+        started + seconds,
+        on_better,
+    )
     with logging_to(None, progress):
-        supervise(partial(shrinker.run, seconds=seconds), settings, progress, started)
-    return shrinker.best
+        supervise(lambda pool: _shrink(best, [], settings, pool), settings, progress, started)
+    return best.network
+
+
+def repair(
+    network: Network,
+    seconds: float = 60,
+    *,
+    goal: Goal | str = "sort",
+    depth: int | None = None,
+    workers: int | None = None,
+    seed: int = 1,
+    on_better: Callable[[Network, int], None] | None = None,
+    progress: bool = False,
+    search: Mapping[str, Any] | None = None,
+) -> Network | None:
+    """A verified network for the goal, from the first layers of one that nearly meets it.
+
+    It has up to ``depth`` layers, by default as many as before. The result is None if the time
+    runs out. ``on_better`` gets each nearer miss, and its failures.
+    """
+    started, goal = time.monotonic(), Goal.parse(goal, network.channels)
+    depth = network.depth if depth is None else depth
+    settings = _settings(network, seconds, workers, seed, search, depth=depth)
+    if not can_repair():
+        raise InputError("repairs need a compiled kernel: install again with a C++ compiler")
+    network = network if network.depth <= depth else network.packed().head(depth)
+    # Sorting takes no more further layers than channels.
+    objective = Objective(goal, min(depth, network.depth + network.channels))
+    breeder, found = breeder_for(settings, objective, shrinks=False), list[Network]()
+
+    async def work(scheduler: Scheduler) -> None:
+        evolver = Evolver("repairs", breeder, seed, scheduler, can_start=False)
+        await evolver.add([(network, goal)], work=False)
+
+        def is_done(child: Individual) -> bool:
+            if on_better and child.failures and child is evolver.population.best:
+                on_better(child.network, child.failures)
+            return child.result is not None
+
+        if (best := evolver.population.best) and not is_done(best):
+            best = await evolver.run(is_done)
+        if best and best.result:
+            found.append(best.result)
+
+    with logging_to(None, progress):
+        supervise(work, settings, progress, started)
+    if found and (reason := shortfall(found[0], goal)):
+        raise InputError(f"the repaired network {reason}")
+    return next(iter(found), None)
 
 
 async def shrink_answer(search: Search, answer: Answer, seconds: float) -> None:
@@ -88,158 +125,89 @@ async def shrink_answer(search: Search, answer: Answer, seconds: float) -> None:
     experiment, store = search.experiment, search.store
     if not answer.network:
         return
-    objective, wider = answer.objective, store.fact("wider network", StoredNetwork)
-    if experiment.prefix and not wider:
-        objective = replace(
-            objective, keep=max(e.problem.prefix.depth for e in store.entries("class"))
-        )
-    on_job = partial(store.record, "shrink")
-    shrinker = Shrinker(
-        answer.network, objective, experiment.seed, experiment.shrink_to, answer.offer, on_job
-    )
-    if wider:  # it is usually symmetric, which makes it much easier to shrink
-        shrinker.add(network := store.network(*wider), wider_goal(search, network), answer.network)
-    await shrinker.run(search.scheduler, seconds)
+    objective, others = answer.objective, []
+    if wider := store.fact("wider network", StoredNetwork):  # symmetric, so easier to shrink
+        others.append((network := store.network(*wider), wider_goal(search, network)))
+    elif experiment.prefix:
+        keep = max(entry.problem.prefix.depth for entry in store.entries("class"))
+        objective = replace(objective, keep=keep)
+    best = _Smallest(answer.network, objective, time.monotonic() + seconds, answer.offer)
+    with suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            await _shrink(best, others, experiment, search.scheduler, store)
 
 
-@dataclass(eq=False)
-class _Walker:
-    """One line of annealing, perhaps on spare channels. ``result`` is its best without them."""
+def _settings(
+    network: Network,
+    seconds: float,
+    workers: int | None,
+    seed: int,
+    search: Mapping[str, Any] | None,
+    **more: int,
+) -> Experiment:
+    keys = {"time_limit": seconds, "workers": workers, "seed": seed, "search": search or {}}
+    return validated(Experiment, {"channels": network.channels, "depth": 0, **keys, **more})
 
-    objective: Objective
-    best: Network
-    latest: Network
-    result: Network
-    idle_turns: int = 0
 
+class _Smallest:
+    """The best network that has passed the independent check."""
 
-@dataclass
-class Shrinker:
-    """Anneals several networks, the most promising most often, until one is small ``enough``."""
+    def __init__(
+        self,
+        network: Network,
+        objective: Objective,
+        deadline: float,
+        on_better: Callable[[Network], None] | None,
+    ) -> None:
+        self.network, self.objective = network, objective
+        self._deadline, self._on_better = deadline, on_better
 
-    best: Network
-    objective: Objective
-    seed: int
-    enough: int = 0
-    on_better: Callable[[Network], None] | None = None
-    on_job: Callable[[Activity], None] = lambda _: None
-    _walkers: list[_Walker] = field(default_factory=list)
-
-    def add(self, network: Network, goal: Goal, result: Network) -> _Walker:
-        """Start a walker from a network for ``goal``, which gives ``result`` for our own."""
-        self._walkers = sorted(self._walkers, key=self._promise)[: _WALKERS - 1]
-        self._walkers.append(_Walker(replace(self.objective, goal=goal), network, network, result))
-        return self._walkers[-1]
-
-    async def run(self, scheduler: Scheduler, seconds: float) -> None:
-        """Delete what is not needed, then anneal on every worker until the time is up."""
-        self._deadline = time.monotonic() + seconds
-        self._scheduler, self._rng = scheduler, random.Random(self.seed)
-        with suppress(TimeoutError):
-            async with asyncio.timeout(seconds):
-                while not self._is_enough() and self._offer(
-                    await self._job(Delete(self.best, self.objective, self._seed()))
-                ):
-                    pass
-                if self.best.channels > 2 and self.best.depth > self.objective.keep:
-                    self.add(self.best, self.objective.goal, self.best)
-                    await first(self._lane() for _ in range(scheduler.slots))
-
-    async def _lane(self) -> Network | None:
-        goal, kinds = self.objective.goal, []
-        if not (self.objective.keep or goal.runs):
-            kinds += [self._merge] * (goal.sorts and goal.channels >= MERGED_FROM)
-            kinds += [self._sprout] * _SPROUTS_TO_A_MERGE * can_sprout(goal)
-        beginnings = cycle(kinds)
-        while not self._is_enough():
-            if kinds and self._rng.random() < _SPROUTING:
-                walker = await next(beginnings)()
-            else:
-                walker = min(self._walkers, key=self._promise)
-            if not (walker and await self._turn(walker)):
-                return None
-        return self.best
-
-    async def _sprout(self) -> _Walker | None:
-        """For the goal itself, or a symmetric one on as many channels or a few more."""
-        goal = self.objective.goal
-        channels = goal.channels + goal.channels % 2
-        channels += self._rng.choice((0, 0, 0, 2, -channels % 4, min(4, -channels % 16)))
-        wide = self._rng.choice((goal, with_spares(goal, channels).symmetrised()))
-        network = await self._job(Sprout(wide, self.objective.depth, self._seed()))
-        result = network and await self._narrowed(network, wide)
-        return self.add(network, wide, result) if network and result else None
-
-    async def _merge(self) -> _Walker | None:
-        goal = self.objective.goal
-        network = await self._job(Merge(goal.channels, self.objective.depth, self._seed()))
-        self._offer(network)
-        return self.add(network, goal, network) if network else None
-
-    async def _turn(self, walker: _Walker) -> bool:
-        """Anneal one walker once. False if its job failed."""
-        own, turns = walker.objective, walker.idle_turns
-        walker.idle_turns += 1
-        keep_symmetry = turns < _TURNS_WITH_SYMMETRY or turns % 2 == 0
-        start = walker.latest if keep_symmetry else walker.best
-        if not (pair := await self._job(Rewire(start, own, self._seed(), keep_symmetry))):
-            return False
-        best, latest = min(pair, key=own.rank), pair[1]
-        if keep_symmetry:
-            near = latest.size <= walker.best.size + _MAX_DRIFT and latest.depth <= max(
-                walker.best.depth, own.depth + 1
-            )
-            walker.latest = latest if near else walker.best
-        if own.rank(best)[:2] < own.rank(walker.best)[:2] and (
-            result := await self._narrowed(best, own.goal)
-        ):
-            if keep_symmetry:
-                walker.best, walker.latest, walker.result, walker.idle_turns = best, best, result, 0
-            else:  # the symmetric one goes on too
-                self.add(best, own.goal, result)
-        elif turns == _TURNS_WITH_SYMMETRY and own.goal != self.objective.goal:
-            self.add(walker.result, self.objective.goal, walker.result)
-        return True
-
-    async def _narrowed(self, network: Network, goal: Goal) -> Network | None:
-        result: Network | None = network
-        if goal != self.objective.goal:
-            result = await self._job(Narrow(network, goal, self.objective.goal))
-        self._offer(result)
-        return result
-
-    def _promise(self, walker: _Walker) -> float:
-        excess, cost, *_ = self.objective.rank(walker.result)
-        size = cost / (1 + self.objective.operations)
-        return size + _COST_OF_A_LAYER * excess + _PATIENCE * walker.idle_turns
-
-    async def _job(self, job: Job[R]) -> R | None:
-        return await self._scheduler.run(
-            job, "shrinking", lambda activity, _: self.on_job(activity)
-        )
-
-    def _seed(self) -> int:
-        return self._rng.getrandbits(62)
-
-    def _is_enough(self) -> bool:
-        return self.best.size <= self.enough
-
-    def _offer(self, network: Network | None) -> bool:
-        """Whether the network is the new best."""
-        if not network or self.objective.rank(network) >= self.objective.rank(self.best):
-            return False
-        if not verify(
-            network, self.objective.goal, seconds=self._deadline - time.monotonic()
-        ).sorts:
+    def offer(self, network: Network | None) -> None:
+        goal, rank = self.objective.goal, self.objective.rank
+        if not network or rank(network) >= rank(self.network):
+            return
+        left = max(self._deadline - time.monotonic(), _LEAST_TO_VERIFY)
+        if not verify(network, goal, seconds=left).sorts:
             log.warning("dropped a smaller network that could not be verified")
-            return False
-        self.best, operations = network, count_operations(network, self.objective.goal)
-        log.info(
-            "shrunk to %d comparators, depth %d, %d operations",
-            network.size,
-            network.depth,
-            operations,
+            return
+        self.network, figures = (
+            network,
+            (network.size, network.depth, count_operations(network, goal)),
         )
-        if self.on_better:
-            self.on_better(network)
-        return True
+        log.info("shrunk to %d comparators, depth %d, %d operations", *figures)
+        if self._on_better:
+            self._on_better(network)
+
+
+async def _shrink(
+    best: _Smallest,
+    others: list[tuple[Network, Goal]],
+    experiment: Experiment,
+    scheduler: Scheduler,
+    store: Store | None = None,
+) -> None:
+    """Delete what is not needed, and then evolve until the network is small enough."""
+    objective = best.objective
+
+    def is_done(child: Individual | None = None) -> bool:
+        best.offer(child.result if child else None)
+        return best.network.size <= experiment.shrink_to
+
+    name = "fewer operations" if objective.operations else "fewer comparators"
+    breeder = breeder_for(experiment, objective, shrinks=True)
+    can_start = not (objective.keep or objective.goal.runs)
+    evolver = Evolver(name, breeder, experiment.seed, scheduler, store, can_start)
+    if is_done(evolver.population.best):
+        return
+    if not evolver.population.members:
+        await evolver.add([(best.network, objective.goal)], work=True)
+        while evolver.population.members and (pruned := await evolver.turn("prune")):
+            if is_done(pruned[0]):
+                return
+        await evolver.add(others, work=True)
+    if (
+        evolver.population.members
+        and best.network.channels > 2
+        and best.network.depth > objective.keep
+    ):
+        await evolver.run(is_done)

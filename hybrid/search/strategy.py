@@ -7,7 +7,7 @@ from hybrid.experiment.prefix_kinds import (
     Context,
     growths,
 )
-from hybrid.search.bases import NOTHING, is_median, starting_points, with_spares
+from hybrid.search.bases import NOTHING, starting_points
 from hybrid.search.finding import Line, complete_given, search_guesses, search_prefixes
 from hybrid.search.jobs import Build, Narrow
 from hybrid.search.proving import Proof, proof_channels, prove_upwards, register_classes
@@ -15,6 +15,7 @@ from hybrid.search.steps import Search
 from hybrid.storage.store import Entry
 from networks.best_known import best_depth, is_ruled_out
 from networks.classics import batcher, by_merging, merged, paired
+from networks.deriving import is_median, with_spares
 from networks.goals import Goal
 from networks.network import MAX_CHANNELS, Network
 from networks.words import counted

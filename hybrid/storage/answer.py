@@ -1,6 +1,6 @@
 """The one gate to the user: no network passes without the independent check."""
 
-from evo.objective import Objective
+from evo.local.objective import Objective
 from hybrid.experiment.schema import Experiment
 from hybrid.storage.files import DamagedError, write_file
 from hybrid.storage.names import NETWORK, STORE

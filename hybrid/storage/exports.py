@@ -9,7 +9,7 @@ from importlib.metadata import version
 
 import yaml
 
-from evo.algorithm import Generation
+from evo.labelling.algorithm import Generation
 from hybrid.experiment.prefix_kinds import Listed
 from hybrid.experiment.schema import EXPERIMENT_FORMAT, Experiment
 from hybrid.storage.files import write_file

@@ -19,6 +19,7 @@ from hybrid.storage.names import (
     EXPERIMENT,
     LOCK,
     LOG,
+    NEAR,
     NETWORK,
     SETTLEMENT,
     STORE,
@@ -167,7 +168,8 @@ def _locked(folder: Path) -> Iterator[None]:
 
 
 def _discard(folder: Path, made: bool) -> None:
-    shutil.rmtree(folder / CERTIFICATES, ignore_errors=True)
+    for name in CERTIFICATES, NEAR:
+        shutil.rmtree(folder / name, ignore_errors=True)
     for name in (*CONTENTS, LOCK):
         (folder / name).unlink(missing_ok=True)
     if made:

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from evo.algorithm import Evolution
+from evo.labelling.algorithm import Evolution
 from hybrid.execution.pool import Activity
 from hybrid.experiment.loading import validated
 from hybrid.experiment.schema import Experiment
@@ -131,10 +131,11 @@ class Store:
         return tuple(self.network(like.prefix.channels, layers) for (layers,) in rows)
 
     def evolutions(self) -> Iterator[tuple[int, Evolution]]:
-        """The GA's results for all but guesses that led nowhere, by entry."""
+        """The GA's results for the prefixes that went on to the solver, by entry."""
         for number, evolution in self.query(
             "SELECT id, evolution FROM prefixes "
-            "WHERE evolution IS NOT NULL AND (role != 'guess' OR state = 'found')"
+            "WHERE evolution IS NOT NULL AND id IN "
+            "(SELECT prefix FROM jobs WHERE kind IN ('solve', 'adopt'))"
         ):
             yield number, self._parsed(evolution, Evolution)
 

@@ -8,14 +8,19 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hybrid.storage.files import write_file
 from hybrid.storage.names import SWEEP_FILES
+from hybrid.tuning.survival import Times
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _FIGURES = ("fitness", "window_sum", "cpu_seconds", "conflicts", "iterations")
 _ONLY_IN_CSV = ("slowest_cpu_seconds", "variables", "clauses", "literals")
-_MOST_PLOTTED = 40
+_OF_NETWORKS = ("size", "failures")
+_MOST_PLOTTED, _MOST_CURVES = 40, 10
 
 
 @dataclass(frozen=True)
@@ -34,11 +39,16 @@ class Measurement:
     variables: int | None = None
     clauses: int | None = None
     literals: int | None = None
+    size: int | None = None
+    failures: int | None = None
 
 
 @dataclass(frozen=True)
 class Ranking:
-    """After the GA, settings rank by median window sum; through SAT, by median CPU time."""
+    """After the GA, settings rank by median window sum; through SAT, by median CPU time.
+
+    A run without an answer counts as one that needs longer. The first setting is the baseline.
+    """
 
     measurements: list[Measurement]
     stage: str
@@ -62,18 +72,36 @@ class Ranking:
             groups[name or "(as given)"].append(row)
 
         def key(rows: list[Measurement]) -> tuple[float, ...]:
-            figures = (_values(rows, name) or [math.inf] for name in (self.measure, "cpu_seconds"))
-            return sum(row.outcome == "unknown" for row in rows), *map(median, figures)
+            unfinished = sum(row.outcome == "unknown" for row in rows)
+            names = (
+                ("failures", "size", "cpu_seconds")
+                if self.stage == "sat"
+                else ("window_sum", "cpu_seconds")
+            )
+            figures = [median(_values(rows, name) or [math.inf]) for name in names]
+            if self.stage != "sat":
+                return unfinished, *figures
+            time = _times(rows).median()[1]
+            return math.inf if time is None else time, unfinished, *figures
 
         return sorted(groups.items(), key=lambda group: key(group[1]))
 
     def table(self) -> str:
-        """Medians, with the range over the seeds."""
-        figures = _FIGURES if self.stage == "sat" else _FIGURES[:3]
-        lines = [["rank", "setting", "done", *figures]]
-        for rank, (name, rows) in enumerate(self.ranked(), 1):
+        """Medians, with the range over the seeds, or for CPU time with a 95% interval."""
+        figures = [f for f in (*_FIGURES, *_OF_NETWORKS) if _values(self.measurements, f)]
+        ranked, is_timed = self.ranked(), self.stage == "sat"
+        baseline = next(rows for _, rows in ranked if self.measurements[0] in rows)
+        lines = [["rank", "setting", "done", *figures, *["p against the first"] * is_timed]]
+        for rank, (name, rows) in enumerate(ranked, 1):
+            cells = {figure: _spread(_values(rows, figure)) for figure in figures}
+            if is_timed:
+                cells |= {"cpu_seconds": _interval(_times(rows))} if "cpu_seconds" in cells else {}
+                chance = _times(rows).p_value(_times(baseline))
+                cells["p"] = (
+                    "baseline" if rows is baseline else "-" if chance is None else f"{chance:.2g}"
+                )
             done = f"{sum(row.outcome != 'unknown' for row in rows)}/{len(rows)}"
-            lines.append([str(rank), name, done, *(_spread(_values(rows, f)) for f in figures)])
+            lines.append([str(rank), name, done, *cells.values()])
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
@@ -82,7 +110,7 @@ class Ranking:
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         keys = dict.fromkeys(key for row in self.measurements for key in row.setting)
-        columns = *_FIGURES, *_ONLY_IN_CSV
+        columns = *_FIGURES, *_ONLY_IN_CSV, *_OF_NETWORKS
         writer.writerow(["rank", *map(_inert, keys), "seed", "outcome", *columns])
         for rank, (_, rows) in enumerate(self.ranked(), 1):
             for row in rows:
@@ -98,18 +126,59 @@ class Ranking:
         from matplotlib.figure import Figure
 
         ranked = self.ranked()[:_MOST_PLOTTED]
-        figure = Figure(figsize=(7, 1 + 0.4 * len(ranked)))
-        axes = figure.subplots()
-        for place, (_, rows) in enumerate(ranked):
-            if values := _values(rows, self.measure):
-                axes.plot(values, [place] * len(values), "o", color="C0", alpha=0.5)
-                axes.plot(median(values), place, "|", color="black", markersize=16)
-        axes.set_yticks(range(len(ranked)), [name[:100] for name, _ in ranked], parse_math=False)
-        axes.set(xlabel=f"{self.measure} (a dot for each seed, a bar at the median)")
-        axes.set_ylim(len(ranked) - 0.5, -0.5)
+        if self.stage == "sat":
+            figure = Figure(figsize=(7, 4))
+            _plot_survival(figure.subplots(), ranked[:_MOST_CURVES])
+        else:
+            figure = Figure(figsize=(7, 1 + 0.4 * len(ranked)))
+            _plot_window_sums(figure.subplots(), ranked)
         image = io.BytesIO()
         figure.savefig(image, format="png", dpi=120, bbox_inches="tight")
         return image.getvalue()
+
+
+def _plot_survival(axes: "Axes", ranked: list[tuple[str, list[Measurement]]]) -> None:
+    for name, rows in ranked:
+        if (times := _times(rows)).ended or times.cut:
+            curve = times.curve()
+            label = name[:100].replace("$", r"\$")
+            (line,) = axes.step(
+                [0, *curve.quantiles], [1, *curve.probabilities], where="post", label=label
+            )
+            axes.plot(times.cut, curve.evaluate(times.cut), "|", color=line.get_color())
+    axes.set(xlabel="CPU seconds (a tick for each run that was cut off)", ylim=(-0.03, 1.03))
+    axes.set(ylabel="share of runs without an answer")
+    if axes.lines:
+        axes.legend(loc="upper left", bbox_to_anchor=(0, -0.15), frameon=False)
+
+
+def _plot_window_sums(axes: "Axes", ranked: list[tuple[str, list[Measurement]]]) -> None:
+    for place, (_, rows) in enumerate(ranked):
+        if values := _values(rows, "window_sum"):
+            axes.plot(values, [place] * len(values), "o", color="C0", alpha=0.5)
+            axes.plot(median(values), place, "|", color="black", markersize=16)
+    axes.set_yticks(range(len(ranked)), [name[:100] for name, _ in ranked], parse_math=False)
+    axes.set(xlabel="window_sum (a dot for each seed, a bar at the median)")
+    axes.set_ylim(len(ranked) - 0.5, -0.5)
+
+
+def _times(rows: list[Measurement]) -> Times:
+    ended = [row for row in rows if row.outcome != "unknown"]
+    cut = [row for row in rows if row.outcome == "unknown"]
+    return Times(_values(ended, "cpu_seconds"), _values(cut, "cpu_seconds"))
+
+
+def _interval(times: Times) -> str:
+    if not (spent := [*times.ended, *times.cut]):
+        return "-"
+    low, middle, high = times.median()
+    if middle is None:
+        return f"over {_number(max(spent))}"
+    return f"{_number(middle)} ({_number(low or 0)} to {'?' if high is None else _number(high)})"
+
+
+def _number(value: float) -> str:
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
 
 
 def _values(rows: list[Measurement], figure: str) -> list[float]:
@@ -119,10 +188,7 @@ def _values(rows: list[Measurement], figure: str) -> list[float]:
 def _spread(values: list[float]) -> str:
     if not values:
         return "-"
-    middle, low, high = (
-        f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
-        for value in (median(values), min(values), max(values))
-    )
+    middle, low, high = map(_number, (median(values), min(values), max(values)))
     return middle if low == high else f"{middle} ({low} to {high})"
 
 

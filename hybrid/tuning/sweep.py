@@ -1,11 +1,12 @@
 """Run an experiment over a grid of values and seeds. Each cell is a run that resumes."""
 
+import asyncio
 import hashlib
 import json
 import logging
 import time
 from collections.abc import Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from itertools import product
 from math import prod
@@ -20,14 +21,16 @@ from hybrid.execution.scheduler import Scheduler, first
 from hybrid.execution.supervisor import supervise
 from hybrid.experiment.fingerprint import fingerprint
 from hybrid.experiment.loading import anchor, overridden, read_document, validated
-from hybrid.experiment.schema import OPERATIONAL, Experiment
+from hybrid.experiment.schema import OPERATIONAL, Experiment, Seconds
 from hybrid.runner import run_on
 from hybrid.search.steps import Search
 from hybrid.search.strategy import given_classes
 from hybrid.search.verdict import Plan
 from hybrid.storage.folder import SWEEP, claim, claimed, default_folder
-from hybrid.storage.names import LOG
-from hybrid.storage.store import Store
+from hybrid.storage.names import LOG, RESULT
+from hybrid.storage.populations import gains
+from hybrid.storage.result import Result, read_result
+from hybrid.storage.store import Entry, Store
 from hybrid.tuning.ranking import Measurement, Ranking
 from networks.errors import InputError
 from networks.settings import Integer, Settings
@@ -37,6 +40,7 @@ log = logging.getLogger(__name__)
 
 MAX_CELLS = 10_000
 _YARDSTICK_SAMPLE = 800
+_SOLVER_RAN = "SELECT 1 FROM jobs WHERE kind IN ('solve', 'glance') LIMIT 1"
 _SHARED_KEYS = ("seed", *OPERATIONAL - {"job_time_limit", "split"})
 
 
@@ -50,6 +54,7 @@ class SweepSettings(Settings):
     seeds: list[Integer] = Field(default=[1, 2, 3], min_length=1)
     stage: Literal["ga", "sat"] = "sat"
     cases: list[dict[str, Any]] = Field(default=[{}], min_length=1)
+    budget: Seconds | None = None
 
 
 class _SweepFile(Settings):
@@ -86,7 +91,7 @@ def run_sweep(
 
     async def lane(scheduler: Scheduler) -> None:
         for number, cell in pending:
-            measurements[number] = await _measure(cell, settings.stage, scheduler, folder)
+            measurements[number] = await _measure(cell, settings, scheduler, folder)
             log.info("%d of %d runs done", len(measurements), len(cells))
 
     with claimed(folder, SWEEP), logging_to(folder / LOG, progress):
@@ -134,13 +139,17 @@ def _name(experiment: Experiment, mark: str) -> str:
     return f"seed{experiment.seed}-{hashlib.sha256(limits.encode()).hexdigest()[:10]}"
 
 
-async def _measure(cell: _Cell, stage: str, scheduler: Scheduler, parent: Path) -> Measurement:
+async def _measure(
+    cell: _Cell, settings: SweepSettings, scheduler: Scheduler, parent: Path
+) -> Measurement:
     experiment = cell.experiment
     folder = default_folder(experiment, lambda mark: parent / _name(experiment, mark))
-    if stage == "sat":
-        result = await run_on(scheduler, experiment, folder)
+    if settings.stage == "sat":
+        result = await _within(settings.budget, scheduler, experiment, folder)
         with closing(Store(folder)) as store:
             figures, more = (*_fitness(store), result.cpu_seconds, result.conflicts), _effort(store)
+            fewest = min((gain.failures for gain in gains(store)), default=None)
+        more |= {"size": result.network and result.network.size, "failures": fewest}
         return Measurement(cell.setting, experiment.seed, result.verdict, *figures, **more)
     with claim(folder, experiment) as store:
         search = Search(experiment, scheduler, store, Plan())
@@ -150,9 +159,20 @@ async def _measure(cell: _Cell, stage: str, scheduler: Scheduler, parent: Path) 
         return Measurement(cell.setting, experiment.seed, state, *_fitness(store), cpu_seconds)
 
 
+async def _within(
+    budget: float | None, scheduler: Scheduler, experiment: Experiment, folder: Path
+) -> Result:
+    """A run that is resumed gets only what is left of its budget."""
+    spent = read_result(folder).wall_seconds if (folder / RESULT).exists() else 0
+    with suppress(TimeoutError):
+        async with asyncio.timeout(budget and budget - spent):
+            return await run_on(scheduler, experiment, folder)
+    return read_result(folder)
+
+
 def _effort(store: Store) -> dict[str, Any]:
     """Calls of the solver in all, its slowest prefix, and the mean size of a formula."""
-    efforts = [effort for entry in store.entries("class") for effort in store.efforts(entry)]
+    efforts = [effort for entry in _entries(store) for effort in store.efforts(entry)]
     if not efforts:
         return {}
     spent = store.query("SELECT total(cpu_seconds) FROM jobs WHERE prefix GROUP BY prefix")
@@ -164,11 +184,19 @@ def _effort(store: Store) -> dict[str, Any]:
     }
 
 
+def _entries(store: Store) -> list[Entry]:
+    return [*store.entries("class"), *store.entries("helper"), *store.entries("guess")]
+
+
 def _fitness(store: Store) -> tuple[float | None, float | None]:
-    """The mean best fitness, and the mean window sum, by which all fitnesses can be compared."""
+    """The mean best fitness, and the mean window sum, by which all fitnesses can be compared.
+
+    Once the solver has run, only the prefixes that reached it count.
+    """
     scores = []
-    for entry in store.entries("class"):
-        if entry.evolution:
+    solved = dict(store.evolutions())
+    for entry in _entries(store):
+        if entry.evolution and (entry.id in solved or not store.query(_SOLVER_RAN)):
             best = entry.evolution.elite[0]
             problem = entry.problem.permuted(best.permutation)[0]
             sizes = window_sizes(problem.outputs(), problem.prefix.channels)

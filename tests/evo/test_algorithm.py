@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from evo import GASettings, evolve, window_sum
-from evo.fitness import BUILT_IN
-from evo.growth import Growth, grow
+from evo.growth.beam import Growth, grow
+from evo.labelling.fitness import BUILT_IN
 from hybrid.search.jobs import Evolve
 from networks import Goal, InputError, Network, first_layer, green_filter, outputs, window_sizes
 from sat import Problem

@@ -4,9 +4,9 @@ from functools import partial
 import pytest
 
 from evo import window_sum
-from evo.growth import Growth, grow
-from evo.layer_search import LayerSearch, Nearness
-from evo.signatures import signature
+from evo.growth.beam import Growth, grow
+from evo.growth.layers import LayerSearch, Nearness
+from evo.growth.signatures import signature
 from networks import Network, count_outputs, first_layer, green_filter, outputs, verify
 from networks.vectors import apply_comparators, distinct
 from tests.oracles import all_outputs, matchings, random_network, relabellings

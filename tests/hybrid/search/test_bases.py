@@ -1,9 +1,10 @@
 import pytest
 
 from hybrid.search import strategy
-from hybrid.search.bases import starting_points, with_spares
+from hybrid.search.bases import starting_points
 from networks import Goal
 from networks.classics import by_merging
+from networks.deriving import with_spares
 from tests.hybrid.helpers import run
 from tests.oracles import meets
 

@@ -86,3 +86,27 @@ def test_the_papers_tables_on_few_channels(name, tmp_path):
         if not m.setting.get("ga.generations")
     }
     assert plain["bz"] != plain["pb"]
+
+
+def test_a_run_that_was_cut_off_is_no_quick_one(tmp_path):
+    def runs(name, times):
+        return [
+            Measurement({"k": name}, 1, "found" if t > 0 else "unknown", cpu_seconds=abs(t))
+            for t in times
+        ]
+
+    cut, slow = runs("cut", [1, 1, -2, -2, -2, -2, -2, -2]), runs("slow", range(11, 19))
+    ranking = Ranking([*slow, *cut, *runs("quick", range(1, 9))], "sat", tmp_path)
+    quick, baseline, last = ranking.table().splitlines()[1:]
+    assert "k=quick" in quick and "4 (2 to 7)" in quick and float(quick.split()[-1]) < 0.001
+    assert "14 (12 to 17)" in baseline and baseline.endswith("baseline")
+    assert "over 2" in last
+    ranking.save()
+
+
+def test_each_run_has_a_budget_which_resuming_does_not_renew(sweep):
+    keys = {"channels": 17, "depth": 9, "sweep.seeds": [1], "sweep.budget": 0.5}
+    first, again = sweep(**keys), sweep(**keys)
+    assert [m.outcome for m in first.measurements] == ["unknown"] * 2
+    for before, after in zip(first.measurements, again.measurements, strict=True):
+        assert after.cpu_seconds == before.cpu_seconds > 0

@@ -1,17 +1,18 @@
 """The genetic algorithm over permutations of a prefix's channels."""
 
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from statistics import fmean
+from typing import Any
 
 from deap import algorithms, tools
 
-from evo.evaluation import Evaluator, Places
-from evo.fitness import BUILT_IN, Fitness
-from evo.genome import Genome, inverse, random_genome, symmetrise
-from evo.operators import make_toolbox
+from evo.labelling.evaluation import Evaluator, Places
+from evo.labelling.fitness import BUILT_IN, Fitness
+from evo.labelling.genome import Genome, inverse, random_genome, symmetrise
+from evo.labelling.operators import make_toolbox
 from evo.settings import GASettings
 from networks.errors import InputError
 from networks.goals import Goal
@@ -62,11 +63,13 @@ def evolve(
     seed: int = 1,
     on_generation: Callable[[Generation], None] | None = None,
     goal: Goal | str = "sort",
+    operators: Mapping[str, Callable[..., Any]] | None = None,
 ) -> Evolution:
     """Minimise a fitness (default: the built-in that ``settings`` names) over labellings.
 
     It sees the outputs that ``goal`` concerns. With ``generations: 0`` there is no GA: the
-    prefix keeps its own labelling.
+    prefix keeps its own labelling. ``operators`` has any of ``selection``, ``crossover`` and
+    ``mutation``, as DEAP would call them.
 
     >>> from networks import first_layer
     >>> evolution = evolve(first_layer(6, "pb"))
@@ -78,7 +81,7 @@ def evolve(
         raise InputError(f"{settings.fitness!r} is not built in: pass the function as fitness=")
     target = Goal.parse(goal, channels)
     evaluator = Evaluator(outputs(prefix, target), channels, fitness, settings, seed)
-    toolbox = make_toolbox(settings, channels, symmetric)
+    toolbox = make_toolbox(settings, channels, symmetric, operators or {})
     identity = tuple(range(channels))
     (initial,) = evaluator.scores([identity])
     seen: dict[Places, Labelling] = {identity: Labelling(identity, initial)}
@@ -97,7 +100,7 @@ def evolve(
             seen.setdefault(places, Labelling(permutation, score))
         return genomes
 
-    with _seeded(seed):
+    with seeded(seed):
         population = [Genome(identity)]
         offspring = population + [random_genome(channels) for _ in range(settings.population - 1)]
         for number in range(settings.generations if channels > 1 else 0):
@@ -153,7 +156,7 @@ def _distinct(
 
 
 @contextmanager
-def _seeded(seed: int) -> Iterator[None]:
+def seeded(seed: int) -> Iterator[None]:
     """DEAP draws from the global generator: seed it, and give the caller's state back."""
     state = random.getstate()
     random.seed(seed)

@@ -1,4 +1,4 @@
-"""What shrinking makes small."""
+"""What the local search makes small."""
 
 from dataclasses import dataclass
 

@@ -8,8 +8,8 @@ from itertools import combinations
 
 import numpy as np
 
-from evo.fitness import Fitness, checked_call
-from evo.signatures import signature
+from evo.growth.signatures import signature
+from evo.labelling.fitness import Fitness, checked_call
 from networks.compiled import call, library
 from networks.network import Comparator, mirror
 from networks.vectors import Vectors, apply_comparators, distinct, inversions

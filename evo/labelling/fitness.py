@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,13 +54,22 @@ BUILT_IN: dict[str, Fitness] = {
 }
 
 
-def checked_call(function: Fitness, outputs: Vectors, channels: int) -> float:
+def guarded_call(function: Callable[..., object], *arguments: object) -> Any:
     """Call a user's function, and report whatever goes wrong in it as bad input."""
-    name = getattr(function, "__name__", repr(function))
     try:
-        value: object = function(outputs, channels)
+        return function(*arguments)
     except (Exception, SystemExit) as error:
-        raise InputError(f"the function {name} raised {type(error).__name__}: {error}") from error
+        problem = f"{type(error).__name__}: {error}"
+        raise InputError(f"the function {_name(function)} raised {problem}") from error
+
+
+def _name(function: object) -> str:
+    return str(getattr(function, "__name__", None) or getattr(function, "name", function))
+
+
+def checked_call(function: Callable[..., object], *arguments: object) -> float:
+    """`guarded_call`, for one that must return a number."""
+    value, name = guarded_call(function, *arguments), _name(function)
     if not isinstance(value, Real):
         raise InputError(f"the function {name} returned {type(value).__name__}, not a number")
     if not math.isfinite(value):

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from evo.fitness import Fitness, WindowFitness, WindowSizes, checked_call
+from evo.labelling.fitness import Fitness, WindowFitness, WindowSizes, checked_call
 from evo.settings import GASettings
 from networks.vectors import Vectors, move_bits
 

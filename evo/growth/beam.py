@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evo.fitness import BUILT_IN, Fitness
-from evo.genome import inverse
-from evo.layer_search import LayerSearch, Nearness
+from evo.growth.layers import LayerSearch, Nearness
+from evo.labelling.fitness import BUILT_IN, Fitness
+from evo.labelling.genome import inverse
 from networks.goals import Goal
 from networks.network import MAX_CHANNELS, Network
 from networks.output_sets import outputs
@@ -29,6 +29,13 @@ class Growth:
     seed: int = 1
     goal: Goal | str = "sort"
     most: int = MAX_CHANNELS  # comparators in a layer
+    rise: float = 1  # with each layer, of the excess over 1 of a `Nearness` base
+
+    def score_after(self, layers: int) -> Fitness:
+        """The score once so many layers have been grown."""
+        if self.rise == 1 or not isinstance(self.score, Nearness):
+            return self.score
+        return Nearness(1 + min(1, (self.score.base - 1) * self.rise ** min(layers, 20)))
 
 
 def grow(
@@ -44,7 +51,7 @@ def grow(
         1 : _affordable(growth.width, first) if len(first) > _OUTPUTS_FOR_EACH_PLACE else None
     ]
     beam = [(prefixes[0], first), *((prefix, outputs(prefix, growth.goal)) for prefix in others)]
-    for _ in range(layers):
+    for number in range(layers):
         best, vectors = beam[0]
         report(f"growing layer {best.depth + 1} on {channels} channels, {len(vectors):,} outputs")
         orders = [_order(vectors, channels, growth) for _, vectors in beam]
@@ -54,7 +61,7 @@ def grow(
         ]
         width = _affordable(growth.width, vectors)
         search = LayerSearch(
-            channels, width, growth.score, growth.symmetric, growth.seed, growth.most
+            channels, width, growth.score_after(number), growth.symmetric, growth.seed, growth.most
         )
         grown = []
         for origin, pairs in search.best(sets):

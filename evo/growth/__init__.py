@@ -1,0 +1,1 @@
+"""Where networks begin, and the beam search that grows them."""

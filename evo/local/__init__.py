@@ -1,0 +1,1 @@
+"""The local search, which repairs and shrinks, and what it minimises."""

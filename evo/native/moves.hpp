@@ -1,0 +1,108 @@
+// The random changes that the local search tries. They need not keep the goal.
+#pragma once
+
+#include <cmath>
+
+#include "suffix.hpp"
+
+class Random {
+  public:
+    explicit Random(uint64_t seed) : state_(seed) {}
+    int below(int bound) {
+        state_ = state_ * 6364136223846793005ULL + 1442695040888963407ULL;
+        return int((state_ >> 32) * bound >> 32);
+    }
+    float exponential() { return -std::log(float(below(1 << 24) + 1) / (1 << 24)); }
+
+  private:
+    uint64_t state_;
+};
+
+// In the order of `Walk.moves` in evo/settings.py. The first ones pick two channels, and the others
+// a comparator.
+enum Move : uint8_t {
+    kTrade,
+    kLink,
+    kShift,
+    kTwist,
+    kSwap,
+    kInsert,
+    kRemove,
+    kDelay,
+    kOvertake,
+    kReconnect,
+    kTurn,
+    kReverse,
+};
+
+// `left` layers follow.
+inline bool changeChannels(Suffix& suffix, Move move, int layer, int left, Random& random) {
+    // Late comparators are short, as little can be put right after them.
+    const int channels = suffix.channels();
+    const int span = 1 + random.below(std::min(channels - 1, 2 + left + left * left / 7));
+    const int a = random.below(channels - span), b = a + span;
+    const int c = suffix.partner(layer, a), d = suffix.partner(layer, b);
+    if (move == kInsert) return suffix.insert(layer, a, b);
+    if (move == kTwist) suffix.twist(layer, suffix.depth(), a, b, true);
+    if (move == kSwap) {
+        suffix.twist(layer, std::min(suffix.depth(), layer + 2 + random.below(2)), a, b, false);
+    }
+    if (move == kShift) {
+        const int other = layer + 2 * random.below(2) - 1;
+        suffix.remove(layer, a);
+        if (other >= 0 && other < suffix.depth()) suffix.link(other, a, c);
+    }
+    if (move == kLink || move == kTrade) {
+        if (c == b) return false;
+        suffix.link(layer, a, b);
+        const bool areFree = suffix.partner(layer, c) == c && suffix.partner(layer, d) == d;
+        if (move == kTrade && areFree) suffix.link(layer, c, d);
+    }
+    return true;
+}
+
+// The comparator joins `here` and `there`.
+inline bool changeComparator(Suffix& suffix, Move move, int layer, int here, Random& random) {
+    const int there = suffix.partner(layer, here);
+    if (move == kReverse) {
+        suffix.twist(layer + 1, suffix.depth(), here, there, true);
+        return true;
+    }
+    suffix.remove(layer, here);
+    if (move == kRemove) return true;
+    if (move == kDelay) return suffix.insert(layer + random.below(6) - 2, here, there);
+    if (move == kReconnect) {
+        const int near = here + (1 + random.below(3)) * (2 * random.below(2) - 1);
+        const int other = random.below(7) < 4 ? near : random.below(suffix.channels());
+        return other >= 0 && other < suffix.channels() &&
+               suffix.insert(layer + random.below(2), there, other);
+    }
+    const int later = suffix.nextUse(layer + 1, here);
+    if (later == suffix.depth()) return false;
+    const int third = suffix.partner(later, here);
+    suffix.remove(later, here);
+    if (move == kOvertake) {
+        const int first = random.below(2) == 0 ? layer : later;
+        return suffix.insert(first, here, there) && suffix.insert(first, here, third);
+    }
+    // Two comparators that meet are two sides of a triangle. The third replaces one of them.
+    const int kept = random.below(2) == 0 ? there : third, other = there ^ third ^ kept;
+    const auto ends = random.below(2) == 0 ? std::array{here, other} : std::array{other, here};
+    return suffix.insert(later + random.below(2), kept, ends[1]) &&
+           suffix.insert(layer + random.below(2), kept, ends[0]);
+}
+
+// False if the change makes no sense. The suffix is then spoilt.
+inline bool mutate(Suffix& suffix, Move move, int layers, Random& random) {
+    if (move <= kInsert) {
+        const int layer = random.below(layers);
+        return changeChannels(suffix, move, layer, layers - 1 - layer, random);
+    }
+    for (int tries = 0; tries < 8; tries++) {
+        const int layer = random.below(layers), channel = random.below(suffix.channels());
+        if (suffix.partner(layer, channel) != channel) {
+            return changeComparator(suffix, move, layer, channel, random);
+        }
+    }
+    return false;
+}

@@ -1,0 +1,111 @@
+import random
+
+import pytest
+
+from evo.local import search
+from evo.local.objective import Objective
+from evo.local.search import failures, improve
+from evo.settings import ShrinkingWalk, Walk
+from networks import Goal, Network, batcher, green_filter
+from networks.classics import by_merging
+from tests.oracles import (
+    completable,
+    meets,
+    random_goal,
+    random_network,
+    relevant_outputs,
+    step,
+    transposition,
+)
+
+
+def repair(network, keep, goal, seed):
+    return improve(network, Objective(goal, network.depth, keep), Walk(), random.Random(seed))
+
+
+def shrunk(network, objective, seed=1):
+    return improve(network, objective, ShrinkingWalk(), random.Random(seed))
+
+
+def is_sorted(vector, channels):
+    return "01" not in f"{vector:0{channels}b}"
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_repairs_agree_with_brute_force(seed):
+    rng, symmetric = random.Random(seed), seed % 2 == 0
+    channels = 6 if symmetric else rng.randint(3, 6)
+    goal = random_goal(rng, channels, symmetric)
+    network = random_network(rng, channels, rng.randint(3, 5), symmetric)
+    inputs = relevant_outputs(prefix := network.head(2), goal)
+    repaired = repair(network, 2, goal, seed)
+
+    assert (repaired.head(2), repaired.depth) == (prefix, network.depth)
+    assert not symmetric or repaired == repaired.reflected()
+    results = (step(x, repaired.comparators[prefix.size :]) for x in inputs)
+    assert failures(repaired, 2, goal) == sum(not is_sorted(x, channels) for x in results)
+    stays_symmetric = channels % 2 == 0 and (network, goal) == (
+        network.reflected(),
+        goal.reflected(),
+    )
+    assert meets(repaired, goal) == completable(
+        inputs, channels, network.depth - 2, stays_symmetric
+    )
+
+
+def test_inputs_in_several_blocks_are_all_sorted_in_the_end():
+    network, goal = green_filter(16, 2).then([[]] * 11), Goal.parse("sort", 16)
+    assert failures(network, 2, goal) > 1024
+    repaired = repair(network, 2, goal, 1)
+    assert meets(repaired, goal)
+    assert repaired == repair(network, 2, goal, 1) != repair(network, 2, goal, 2)
+
+
+def test_the_last_of_64_channels_can_be_repaired():
+    goal = Goal.parse("sort", 64, [63])
+    broken = Network(64, [[]] * 9)
+    assert failures(repair(broken, 0, goal, 1), 0, goal) < failures(broken, 0, goal)
+
+
+def test_without_free_layers_nothing_changes():
+    assert repair(green_filter(4), 2, Goal.parse("sort", 4), 1) == green_filter(4)
+
+
+@pytest.mark.parametrize(("channels", "keep"), [(3, 0), (4, 2), (7, 0), (8, 0), (8, 5), (11, 2)])
+def test_shrinking_keeps_sorting_depth_and_prefix(channels, keep):
+    start, goal = batcher(channels), Goal.parse("sort", channels)
+    network = shrunk(start, Objective(goal, start.depth, keep))
+    assert meets(network, goal) and network.head(keep) == start.head(keep)
+    assert network.depth <= start.depth and network.size <= start.size
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_shrinking_keeps_any_goal(seed):
+    goal = random_goal(random.Random(seed), 8 + seed % 2)
+    objective = Objective(goal, 20, operations=seed % 4 < 2)
+    network = shrunk(start := by_merging(goal), objective, seed)
+    assert meets(network, goal) and objective.cost(network) <= objective.cost(start)
+
+
+@pytest.mark.parametrize("has_kernel", [True, False])
+def test_shrinking_gains_on_an_odd_size(has_kernel, monkeypatch):
+    monkeypatch.setattr(search, "can_repair", lambda: has_kernel)
+    start, goal = transposition(9, 9), Goal.parse("sort", 9)
+    network = shrunk(start, Objective(goal, 20))
+    assert meets(network, goal) and network.size <= (26 if has_kernel else start.size - 2)
+
+
+def test_operations_can_be_what_counts():
+    objective = Objective(goal := Goal.parse("median", 9), 20, operations=True)
+    assert objective.cost(shrunk(by_merging(goal), objective)) < objective.cost(by_merging(goal))
+
+
+def test_a_layer_too_many_is_taken_away():
+    network = shrunk(batcher(10), Objective(goal := Goal.parse("sort", 10), batcher(10).depth - 1))
+    assert meets(network, goal) and network.depth < batcher(10).depth
+
+
+def test_a_symmetric_network_for_a_lopsided_goal_keeps_that_goal():
+    # Half of the inputs stand for their mirror images only if the goal holds those too.
+    network = shrunk(batcher(8), Objective(goal := Goal.parse("top:2", 8), 6))
+    assert meets(network, goal) and network.size < batcher(8).size

@@ -1,0 +1,80 @@
+import pickle
+import random
+
+import pytest
+
+from evo.breeding import Breeder, Individual
+from evo.growth.beam import Growth
+from evo.growth.layers import Nearness
+from evo.local.objective import Objective
+from evo.population import Population
+from evo.settings import SearchSettings
+from networks import Goal, Network, batcher, green_filter, verify
+from tests.oracles import meets, random_goal
+
+
+def breeder(channels, depth, goal="sort", shrinks=False, **settings):
+    return Breeder(
+        Objective(Goal.parse(goal, channels), depth), SearchSettings(**settings), shrinks
+    )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_every_result_of_every_operator_meets_the_goal(seed):
+    rng = random.Random(seed)
+    goal = random_goal(rng, rng.randint(7, 11))
+    own = breeder(goal.channels, rng.choice((8, 30)), goal, shrinks=seed % 2)
+    parent = next(filter(None, (own.start(None, rng, 0) for _ in range(5))))
+    children = [parent, own.regrow(parent, rng, 0), own.improve(parent, rng, 0)]
+    assert parent.result
+    for child in filter(None, children):
+        assert bool(child.result) == (child.failures == 0)
+        assert not child.result or meets(child.result, goal)
+
+
+def test_local_search_repairs_what_growth_leaves(monkeypatch):
+    own = breeder(16, 9, repair={"effort": 3})
+    parent = own.evaluated(green_filter(16), own.objective.goal)
+    assert parent.failures > 100
+    assert own.improve(parent, random.Random(1), 0).failures < 10
+
+
+def test_regrowing_mends_a_bad_ending_with_no_local_search(monkeypatch):
+    monkeypatch.setattr("evo.breeding.improve", lambda network, *_: network)
+    own = breeder(16, 10)
+    parent = own.evaluated(green_filter(16).then([[]] * 6), own.objective.goal)
+    child = own.regrow(parent, random.Random(1), 0)
+    assert child.network.head(4) == green_filter(16) and child.failures < parent.failures / 5
+
+
+def test_the_score_rises_with_each_layer():
+    growth = Growth(score=Nearness(1.02), rise=1.5)
+    assert [growth.score_after(k).base for k in (0, 2)] == pytest.approx([1.02, 1.045])
+
+
+def test_a_comparator_that_swaps_can_still_be_pruned():
+    own, network = breeder(16, 11, shrinks=True), Network(16, [[(1, 2)], *batcher(16).layers])
+    child = own.prune(own.evaluated(network, own.objective.goal, 0), random.Random(1), 0)
+    assert child.result.size == batcher(16).size and verify(child.result).sorts
+
+
+def test_merging_two_small_parts_beats_batcher():
+    child = breeder(25, 30, shrinks=True, merges=1).start(None, random.Random(1), 0)
+    assert verify(child.result).sorts and child.result.size <= 135 < batcher(25).size
+
+
+def test_it_never_loses_its_best_and_keeps_several_lines():
+    population, rng = Population(breeder(4, 3, population=6, per_line=2), 1), random.Random(1)
+    goal, least, names = Goal.parse("sort", 4), 9, []
+    for _ in range(400):
+        names.append((turn := population.next_turn()).name)
+        least = min(least, fitness := rng.uniform(0, 0.5) ** 0.5)
+        population.accept(turn, [Individual(Network(4), goal, 1, fitness, record=fitness)], 1)
+        assert population.best.fitness == least and len(population.members) <= 7
+    assert len({member.line for member in population.members}) >= 3
+    assert [names.count(n) for n in ("start", "regrow")] == pytest.approx([80, 140], abs=3)
+
+
+def test_a_turn_travels_and_repeats_itself():
+    turn = Population(breeder(12, 8), 5).next_turn()
+    assert turn(str)[0].network == pickle.loads(pickle.dumps(turn))(str)[0].network

@@ -55,6 +55,17 @@ class Individual:
 
 
 @dataclass(frozen=True)
+class State:
+    """Of the population. New networks get more effort as it ages, and less if far behind."""
+
+    turns: int = 0
+    fewest_failures: int = 0
+
+
+_NEW = State()
+
+
+@dataclass(frozen=True)
 class Breeder:
     """Operators are for one ``objective``. They return None where there are too many outputs.
 
@@ -70,16 +81,17 @@ class Breeder:
     score: Fitness | None = None
     starts: Starts | None = None
 
-    def start(self, _: Individual | None, rng: random.Random, fewest: int) -> Individual | None:
-        """A new line. It is given up early if it fails far more than the ``fewest`` so far."""
+    def start(self, _: Individual | None, rng: random.Random, state: State) -> Individual | None:
+        """A new line."""
         goal, depth, settings = self.objective.goal, self.objective.depth, self.settings
         if self.starts:
             start = guarded_call(self.starts, goal, depth, rng)
             if not isinstance(start, Network) or start.channels != goal.channels:
                 raise InputError(f"search.starts must return a Network on {goal.channels} channels")
-            return self._grown([start.head(depth)], goal, rng, fewest)
-        if self.bases and rng.random() < settings.guess_bases:
-            return self._grown(list(self.bases), goal, rng, fewest)
+            return self._grown([start.head(depth)], goal, rng, state)
+        # The first start is the surest one.
+        if self.bases and (not state.fewest_failures or rng.random() < settings.guess_bases):
+            return self._grown(list(self.bases), goal, rng, state)
         can_merge = self.shrinks and goal.is_plain and goal.channels >= settings.merged_from
         if can_merge and rng.random() < settings.merges and (merge := self._merged(rng)):
             return self._shrunk(merge, goal, rng, _FIRST_LOOK)
@@ -91,19 +103,19 @@ class Breeder:
             goal = with_spares(goal, min(channels, MAX_CHANNELS)).symmetrised()
         is_tight = not self._is_loose and (not self.shrinks or rng.random() < 0.5)
         return self._grown(
-            [random_start(goal, depth, rng, settings, is_tight).head(depth)], goal, rng, fewest
+            [random_start(goal, depth, rng, settings, is_tight).head(depth)], goal, rng, state
         )
 
-    def regrow(self, parent: Individual, rng: random.Random, fewest: int) -> Individual | None:
+    def regrow(self, parent: Individual, rng: random.Random, state: State) -> Individual | None:
         """Cut a network after an early layer, and grow it again under another score."""
         network, goal = parent.network, parent.goal
         earliest = max(self.objective.keep, network.channels.bit_length() - 1)
         latest = max(earliest, min(network.depth, self.objective.depth) - 6)
         cuts = (network.head(k) for k in range(rng.randint(earliest, latest), network.depth))
         cut = next((c for c in cuts if _has_few(c, goal, self.settings.start_outputs)), None)
-        return self._grown([cut], goal, rng, fewest) if cut else None
+        return self._grown([cut], goal, rng, state) if cut else None
 
-    def improve(self, parent: Individual, rng: random.Random, _: int) -> Individual | None:
+    def improve(self, parent: Individual, rng: random.Random, _: State) -> Individual | None:
         """One more turn of local search."""
         if parent.failures:
             cuts = self._repair_cuts()  # the longer it is stuck, the more layers may change
@@ -115,7 +127,7 @@ class Breeder:
             return self._shrunk(parent.result, self.objective.goal, rng, symmetric=False)
         return self._shrunk(parent.network, parent.goal, rng)
 
-    def prune(self, parent: Individual, rng: random.Random, _: int) -> Individual | None:
+    def prune(self, parent: Individual, rng: random.Random, _: State) -> Individual | None:
         """Delete what never swaps, or else a comparator that is too early for the local search."""
         network, goal, keep = parent.network, parent.goal, self.objective.keep
         with suppress(TooManyOutputsError):  # the verifier reaches further
@@ -156,13 +168,14 @@ class Breeder:
         return self.shrinks and self.objective.depth > best_depth(goal.channels, goal) + 1
 
     def _grown(
-        self, bases: list[Network], goal: Goal, rng: random.Random, fewest: int
+        self, bases: list[Network], goal: Goal, rng: random.Random, state: State
     ) -> Individual | None:
         settings, depth = self.settings, self.objective.depth
-        widths = settings.shrinking_width if self.shrinks else settings.width
+        low, high = settings.shrinking_width if self.shrinks else settings.width
+        high = min(high, low + state.turns)
         symmetric = self.symmetric and goal.allows_symmetry and bases[0] == bases[0].reflected()
         growth = Growth(
-            width=round(math.exp(rng.uniform(*map(math.log, widths)))),
+            width=round(low * (high / low) ** rng.random()),
             score=self.score or Nearness(1 + rng.uniform(*settings.base)),
             symmetric=symmetric,
             seed=rng.getrandbits(32),
@@ -179,11 +192,12 @@ class Breeder:
             if network.depth <= depth + _MOST_EXCESS:
                 return self._shrunk(network, goal, rng, _FIRST_LOOK)
         latest_first = self._repair_cuts()[:0:-1] or self._repair_cuts()  # the earliest is too slow
-        return self._repaired(network.head(depth), goal, latest_first, rng, fewest)
+        return self._repaired(network.head(depth), goal, latest_first, rng, state)
 
     def _repaired(
-        self, network: Network, goal: Goal, cuts: list[int], rng: random.Random, fewest: int = 0
+        self, network: Network, goal: Goal, cuts: list[int], rng: random.Random, state: State = _NEW
     ) -> Individual | None:
+        fewest = state.fewest_failures
         bar = self.settings.hopeless * (fewest + _FEW_FAILURES) if fewest else math.inf
         if self.shrinks:  # many starts work at once, so one that is far from it is no use
             bar = self.settings.near
@@ -258,7 +272,7 @@ class Breeder:
                 self, objective=Objective(Goal.parse("sort", size), max(left, 1)), fitness=None
             )
             tries = _TRIES_FOR_A_PART if size <= _BEST_PART else 1
-            found = (own.start(None, rng, 0) for _ in range(tries * (left >= best_depth(size))))
+            found = (own.start(None, rng, _NEW) for _ in range(tries * (left >= best_depth(size))))
             if not (results := [child.result for child in found if child and child.result]):
                 return None
             parts[size] = min(results, key=own.objective.rank)

@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 
 from deap import base, tools
 
-from evo.breeding import Breeder, Individual
+from evo.breeding import Breeder, Individual, State
 from evo.labelling.algorithm import seeded
 from networks.output_sets import TooManyOutputsError
 
 OPERATORS = ("start", "regrow", "improve")
-_FIRST_STARTS = 3  # when finding, before any network is worth more work
+_FIRST_STARTS = 2  # when finding, before any network is worth more work
 
 
 @dataclass(frozen=True)
@@ -24,16 +24,16 @@ class Turn:
     """One operator on one parent."""
 
     name: str
-    operator: Callable[[Individual | None, random.Random, int], Individual | None]
+    operator: Callable[[Individual | None, random.Random, State], Individual | None]
     parent: Individual | None
     seed: int
-    fewest_failures: int
+    state: State
 
     def __call__(self, report: Callable[[str], None]) -> list[Individual]:
         """Its offspring, if any."""
         report(self.name)
         try:
-            child = self.operator(self.parent, random.Random(self.seed), self.fewest_failures)
+            child = self.operator(self.parent, random.Random(self.seed), self.state)
         except TooManyOutputsError:
             return []
         return [child] if child else []
@@ -87,7 +87,13 @@ class Population:
                 parent.idle_turns += name == "improve"
             self._running[name] += 1
             fewest = min((member.failures for member in self.members), default=0)
-            return Turn(name, getattr(self._toolbox, name), parent, random.getrandbits(62), fewest)
+            return Turn(
+                name,
+                getattr(self._toolbox, name),
+                parent,
+                random.getrandbits(62),
+                State(self.turns, fewest),
+            )
 
     def accept(self, turn: Turn, offspring: list[Individual], cost: float) -> None:
         """Local search moves its parent on. Any other offspring competes with all."""

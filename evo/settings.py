@@ -135,16 +135,18 @@ class SearchSettings(Settings):
         (0.015, 0.06), "The range of b, where growth scores 1 + b·g^k per inversion in layer k."
     )
     rise: tuple[Positive, Positive] = _key((1.05, 1.35), "The range of g. No one value suits all.")
-    width: tuple[Count, Count] = _key((8, 96), "The range of the beam's width.")
+    width: tuple[Count, Count] = _key(
+        (8, 96), "The range of the beam's width, whose top rises with the turns."
+    )
     shrinking_width: tuple[Count, Count] = _key((2, 24), "The same where many starts pay more.")
     thin_layers: Count = _key(4, "Comparators at a time, in half the starts with depth to spare.")
     free_layers: tuple[Count, Count] = _key(
         (7, 10), "The range of last layers that a repair changes."
     )
-    apart: Few = _key(1, "The most layers for which parts stay apart after their hypercubes end.")
+    late_joins: Share = _key(0.5, "Stacks whose parts meet only in those layers. Medians like it.")
     start_outputs: Count = _key(400_000, "Parts stay apart until their stack has so few outputs.")
     most_inputs: Count = _key(200_000, "The local search takes no prefix with more outputs.")
-    guess_bases: Share = _key(0.35, "The starts that are taken from those of the guesses.")
+    guess_bases: Share = _key(0.25, "The starts that are taken from those of the guesses.")
     grids: Share = _key(0.2, "The starts that join four copies channel by channel.")
     largest_cube: Share = _key(
         0.5, "In shrinking, the stacks with the largest hypercube that fits."

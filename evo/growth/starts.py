@@ -31,8 +31,13 @@ def random_start(
         rows = channels // 4
         return product(_part(rows, (rows - 1).bit_length(), rng, settings), green_filter(4))
     sizes = _sizes(channels, rng, is_tight or rng.random() < settings.largest_cube)
-    layers = max(sizes).bit_length() - 1
-    layers = layers + rng.randint(0, settings.apart) if is_tight else max(layers, rng.randint(2, 5))
+    layers, (fewest, most) = max(sizes).bit_length() - 1, settings.free_layers
+    if not is_tight:
+        layers = max(layers, rng.randint(2, 5))
+    elif rng.random() < settings.late_joins:
+        layers = max(layers, depth - rng.randint(fewest, most))
+    else:
+        layers += rng.randrange(2)
     fills = is_tight or rng.random() < 0.5  # or else small hypercubes wait for the others
     while True:
         parts = {
@@ -43,7 +48,7 @@ def random_start(
         }
         start = stack([parts[size] for size in sizes] + [Network(1)] * (channels % 2), nested=True)
         if (
-            layers >= min(depth - settings.free_layers[0], channels)
+            layers >= min(depth - fewest, channels)
             or count_outputs(start, goal) <= settings.start_outputs
         ):
             return start

@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from evo.breeding import Breeder, Individual
+from evo.breeding import Breeder, Individual, State
 from evo.growth.beam import Growth
 from evo.growth.layers import Nearness
 from evo.local.objective import Objective
@@ -24,8 +24,8 @@ def test_every_result_of_every_operator_meets_the_goal(seed):
     rng = random.Random(seed)
     goal = random_goal(rng, rng.randint(7, 11))
     own = breeder(goal.channels, rng.choice((8, 30)), goal, shrinks=seed % 2)
-    parent = next(filter(None, (own.start(None, rng, 0) for _ in range(5))))
-    children = [parent, own.regrow(parent, rng, 0), own.improve(parent, rng, 0)]
+    parent = next(filter(None, (own.start(None, rng, State()) for _ in range(5))))
+    children = [parent, own.regrow(parent, rng, State()), own.improve(parent, rng, State())]
     assert parent.result
     for child in filter(None, children):
         assert bool(child.result) == (child.failures == 0)
@@ -36,14 +36,14 @@ def test_local_search_repairs_what_growth_leaves(monkeypatch):
     own = breeder(16, 9, repair={"effort": 3})
     parent = own.evaluated(green_filter(16), own.objective.goal)
     assert parent.failures > 100
-    assert own.improve(parent, random.Random(1), 0).failures < 10
+    assert own.improve(parent, random.Random(1), State()).failures < 10
 
 
 def test_regrowing_mends_a_bad_ending_with_no_local_search(monkeypatch):
     monkeypatch.setattr("evo.breeding.improve", lambda network, *_: network)
     own = breeder(16, 10)
     parent = own.evaluated(green_filter(16).then([[]] * 6), own.objective.goal)
-    child = own.regrow(parent, random.Random(1), 0)
+    child = own.regrow(parent, random.Random(1), State())
     assert child.network.head(4) == green_filter(16) and child.failures < parent.failures / 5
 
 
@@ -54,12 +54,12 @@ def test_the_score_rises_with_each_layer():
 
 def test_a_comparator_that_swaps_can_still_be_pruned():
     own, network = breeder(16, 11, shrinks=True), Network(16, [[(1, 2)], *batcher(16).layers])
-    child = own.prune(own.evaluated(network, own.objective.goal, 0), random.Random(1), 0)
+    child = own.prune(own.evaluated(network, own.objective.goal, 0), random.Random(1), State())
     assert child.result.size == batcher(16).size and verify(child.result).sorts
 
 
 def test_merging_two_small_parts_beats_batcher():
-    child = breeder(25, 30, shrinks=True, merges=1).start(None, random.Random(1), 0)
+    child = breeder(25, 30, shrinks=True, merges=1).start(None, random.Random(1), State())
     assert verify(child.result).sorts and child.result.size <= 135 < batcher(25).size
 
 

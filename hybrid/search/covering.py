@@ -14,7 +14,7 @@ from sat.problem import Problem
 
 # Fitted to refutations on 13 to 17 channels. One near to having a completion takes longer.
 _SYMMETRY_EXPONENT = -0.45
-_PER_CHANNEL_TOO_FEW = 1.15
+_PER_CHANNEL_TOO_FEW = 1.3
 _GAP = 0.03  # from the best cover: the weights are far less exact than that
 _MOST_NODES = 50
 

@@ -29,6 +29,7 @@ _MAX_PINNED = 3
 _PINNED_TO_SELECT = 1  # where no bound is known, helpers on still fewer channels mostly complete
 _RISKY_CHANNELS = 2  # below the fewest that the literature rules out
 _MOST_CHANNELS_TO_SELECT = 20  # beyond, there are too many classes to try without a known bound
+_WORTH_A_NEW_PLAN = 5  # free layers. With fewer, the rest of the old one costs less than planning.
 _ROUNDS_OF_GUESSES = 2  # for a helper: those that can be completed mostly are, at once
 _BEGUN, _FINISHED = 0.25, 0.001  # what is left of a refutation's weight
 _FIRST_ROUND = 400_000  # conflicts for a proof, about what the first round of guesses may take
@@ -210,7 +211,8 @@ class Proof:
                 entry.state, entry.refuted_by = "refuted", helper.id
             else:
                 self._waiting.add(number)
-                self._plan.clear()
+                if small.free_layers >= _WORTH_A_NEW_PLAN:
+                    self._plan.clear()
             await asyncio.sleep(0)  # hundreds of checks must not hold up a time limit
         search.store.save([self._classes[number] for number in covered])
 

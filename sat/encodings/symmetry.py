@@ -23,7 +23,8 @@ from sat.problem import Problem
 
 Symmetries = tuple[Embedding, ...]
 
-_MOST_SYMMETRIES = 100
+_FEW_SYMMETRIES, _MOST_SYMMETRIES = 16, 100
+_OUTPUTS_FOR_A_SYMMETRY = 12  # beyond the few, or their clauses would outweigh a small formula
 _MOST_IMAGES = 1 << 21  # of outputs, since each symmetry is checked on all
 _COMPARED = 40  # pairs for each symmetry. Certificates depend on this, and on the order.
 
@@ -31,7 +32,8 @@ _COMPARED = 40  # pairs for each symmetry. Certificates depend on this, and on t
 def symmetries_to_break(problem: Problem, outputs: Vectors) -> Symmetries:
     """Those that are worth their clauses."""
     group = symmetry_group(outputs, problem.prefix.channels, problem.symmetric)
-    most = min(_MOST_SYMMETRIES, _MOST_IMAGES // max(len(outputs), 1))
+    worth = max(_FEW_SYMMETRIES, len(outputs) // _OUTPUTS_FOR_A_SYMMETRY)
+    most = min(worth, _MOST_SYMMETRIES, _MOST_IMAGES // max(len(outputs), 1))
     return tuple(islice(group.elements(), most if problem.free_layers else 0))
 
 

@@ -21,8 +21,8 @@ from hybrid.cli.shared import (
     goal_of,
     read,
     say,
-    show_verifying,
 )
+from hybrid.execution.pacing import VERIFYING, now_and_then
 
 _LANGUAGES = {
     "": "c",
@@ -154,6 +154,8 @@ def convert(
         value_type, total_order, payload, argsort, stable, isa, lanes, valid, register_every
     )
     text = networks.format_network(network, to, name=name, goal=target, code=code)
-    if to in LANGUAGES and (reason := shortfall(network, target, on_progress=show_verifying())):
+    if to in LANGUAGES and (
+        reason := shortfall(network, target, on_progress=now_and_then(VERIFYING))
+    ):
         say(f"warning: this network {reason}")
     emit(text, out)

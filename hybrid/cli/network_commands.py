@@ -29,8 +29,8 @@ from hybrid.cli.shared import (
     goal_of,
     read,
     say,
-    show_verifying,
 )
+from hybrid.execution.pacing import VERIFYING, now_and_then
 
 if TYPE_CHECKING:
     from networks import Goal, Network
@@ -89,7 +89,7 @@ def _print_verification(written: "Written", goal: "Goal", deadline: float) -> in
         Written(network, tuple(goal.wanted), 1) if is_descending and written.is_code else written
     )
     verification = judged.verified(
-        goal, seconds=deadline - time.monotonic(), on_progress=show_verifying()
+        goal, seconds=deadline - time.monotonic(), on_progress=now_and_then(VERIFYING)
     )
     shape = (
         f"{counted(network.channels, 'channel')}, {counted(network.size, 'comparator')}, "
@@ -178,7 +178,9 @@ def optimise(
     prefix = network if layers is None else network.head(layers)
     settings = GASettings(**_section("ga", overrides))
     target = goal_of(goal, presorted, prefix.channels)
-    best, evolution = hybrid.optimise(prefix, settings, symmetric=symmetric, seed=seed, goal=target)
+    best, evolution = hybrid.optimise(
+        prefix, settings, symmetric=symmetric, seed=seed, goal=target, on_progress=now_and_then()
+    )
     for run in target.permuted(evolution.elite[0].permutation).runs:
         say(f"a presorted run is now on channels {', '.join(map(str, run))}")
     say(f"{settings.fitness}: {evolution.initial_fitness:g} to {evolution.elite[0].fitness:g}")

@@ -1,8 +1,6 @@
 """Exit codes, options and output that several commands have in common."""
 
 import sys
-import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,7 +10,6 @@ if TYPE_CHECKING:
     from networks import Goal, Network
 
 NO, BAD_INPUT, UNKNOWN, INTERRUPTED = 1, 2, 3, 130
-_QUIET_SECONDS = 3
 NOTATIONS = {"": "layers", ".txt": "layers", ".net": "layers", ".json": "json"}
 
 
@@ -100,19 +97,6 @@ def read(
 def say(message: str) -> None:
     """Tell the user something that is not the result."""
     print(message, file=sys.stderr)
-
-
-def show_verifying() -> Callable[[float], None]:
-    """Reports the share that is done, now and then, once a verification drags."""
-    due = time.monotonic() + _QUIET_SECONDS
-
-    def report(share: float) -> None:
-        nonlocal due
-        if time.monotonic() > due:
-            say(f"verifying: {share:.0%}")
-            due = time.monotonic() + _QUIET_SECONDS
-
-    return report
 
 
 def emit(content: str | bytes, path: Path | None) -> None:

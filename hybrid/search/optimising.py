@@ -1,5 +1,7 @@
 """The GA on its own, for users who take the prefix elsewhere."""
 
+from collections.abc import Callable
+
 from evo.labelling.algorithm import Evolution
 from evo.labelling.fitness import BUILT_IN
 from evo.settings import GASettings
@@ -17,6 +19,7 @@ def optimise(
     symmetric: bool = False,
     seed: int = 1,
     goal: Goal | str = "sort",
+    on_progress: Callable[[str], None] | None = None,
 ) -> tuple[Network, Evolution]:
     """The fittest labelling of a prefix. The fitness may be a reference to a user's function.
 
@@ -29,5 +32,5 @@ def optimise(
     fitness = None if name in BUILT_IN else UserFunction.find(name, BUILT_IN)
     problem = Problem(prefix, prefix.depth, symmetric, goal=goal)
     job = Evolve(problem, settings, fitness, seed, operators=own_operators(settings))
-    evolution = job(lambda _: None)
+    evolution = job(on_progress or (lambda _: None))
     return prefix.permuted(evolution.elite[0].permutation)[0], evolution

@@ -11,6 +11,7 @@ from typing import Any
 from evo.breeding import Individual
 from evo.local.objective import Objective
 from evo.local.search import can_repair
+from hybrid.execution.pacing import VERIFYING, now_and_then
 from hybrid.execution.progress import logging_to
 from hybrid.execution.scheduler import Scheduler
 from hybrid.execution.supervisor import supervise
@@ -54,7 +55,8 @@ def shrink(
     """
     started, goal = time.monotonic(), Goal.parse(goal, network.channels)
     settings = _settings(network, seconds, workers, seed, search, shrink_to=size or 0)
-    if reason := shortfall(network, goal, seconds=max(seconds, _LEAST_TO_VERIFY)):
+    limit, report = max(seconds, _LEAST_TO_VERIFY), now_and_then(VERIFYING) if progress else None
+    if reason := shortfall(network, goal, seconds=limit, on_progress=report):
         raise InputError(f"the network {reason}, so it cannot be shrunk")
     if depth is not None and not network.packed().depth <= depth <= MAX_DEPTH:
         raise InputError(

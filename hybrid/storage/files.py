@@ -63,7 +63,7 @@ def require_writable(path: Path, is_folder: bool = False) -> None:
                 return
         place = path.resolve() if is_folder else path.resolve().parent
         nearest = next(folder for folder in (place, *place.parents) if folder.exists())
-        with tempfile.TemporaryFile(dir=nearest, buffering=0) as probe:
+        with tempfile.NamedTemporaryFile(dir=nearest, buffering=0) as probe:
             probe.write(b"\0")
     except OSError as error:
         raise refusal(f"write {path}", error) from None

@@ -41,9 +41,9 @@ class Kind:
     contents: tuple[str, ...]
 
 
-RUN = Kind("a run", (STORE,), (*CONTENTS, SETTLEMENT, *SWEEP_FILES))
+RUN = Kind("run", (STORE,), (*CONTENTS, SETTLEMENT, *SWEEP_FILES))
 SETTLING = Kind("settle", (f"depth-*/{STORE}",), (STORE, SETTLEMENT, NETWORK, LOG, *SWEEP_FILES))
-SWEEP = Kind("a sweep", (f"seed*/{STORE}",), (STORE, SETTLEMENT, LOG, *SWEEP_FILES))
+SWEEP = Kind("sweep", (f"seed*/{STORE}",), (STORE, SETTLEMENT, LOG, *SWEEP_FILES))
 
 
 @contextmanager
@@ -62,7 +62,7 @@ def claimed(folder: Path, kind: Kind, check: Callable[[], None] = lambda: None) 
         for name in (*kind.contents, LOCK):
             if name not in left and os.path.lexists(folder / name):
                 raise InputError(
-                    f"{folder} is not a folder of {kind.name}, and already has a {name}: "
+                    f"{folder} is not a {kind.name} folder, and already has a {name}: "
                     "choose another --out"
                 )
         return None

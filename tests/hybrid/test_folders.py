@@ -76,11 +76,10 @@ def test_what_cannot_be_written_is_refused_before_the_work(command, sortnet, tmp
     assert done.returncode == 2 and "cannot write" in done.stderr
 
 
-def test_a_folder_whose_name_is_not_text(sortnet):
+def test_a_folder_whose_name_is_not_text(spawned):
     name = os.fsdecode(b"caf\xe9")
-    keys = ["--set", "certify=true", "--set", "keep_proofs=false"]
-    assert sortnet("find", 6, "--depth", 4, "--out", name, *keys).returncode == 0
-    assert [sortnet(c, name).returncode for c in ("report", "status", "check")] == [0, 0, 0]
+    commands = ["find", 4, "--out", name], ["report", name], ["status", name], ["check", name]
+    assert [spawned(*own, errors="replace").returncode for own in commands] == [0, 0, 0, 0]
 
 
 @pytest.mark.parametrize("command", ["prefixes 6", "make 4 --construction bitonic"])

@@ -43,7 +43,7 @@ def test_reuse_agrees_with_refuting_each_class(channels, depth, tmp_path):
         folder = tmp_path / str(reuse)
         result = run(folder, channels=channels, depth=depth, prefix=TWO_LAYER, reuse=reuse)
         assert result.verdict == "impossible"
-        ((solved[reuse],),) = query(folder, "SELECT count(*) FROM jobs WHERE kind = 'solve'")
+        ((solved[reuse],),) = query(folder, "SELECT count(*) FROM jobs WHERE status = 'refuted'")
     assert solved[True] < solved[False] == len(result.prefixes)
 
 

@@ -144,7 +144,7 @@ class Machine(Evaluator):
             return [self.value(words[1:]) if words[1:] else None]
         if texts == ["break"]:
             return _BREAK
-        if not words or texts[0] in _NO_EFFECT or _is_discard(words) or _is_prototype(words):
+        if not words or _has_no_effect(words) or _is_discard(words) or _is_prototype(words):
             return None
         sign = next((k for k, text in enumerate(texts) if text in _ASSIGNING), len(words))
         if words[0].is_name and _is_declaration(words[:sign]):
@@ -317,6 +317,13 @@ def _returning(function: Statement) -> tuple[Statement, ...]:
 
 def _leaves(statement: Statement) -> bool:
     return statement.kind == "simple" and any(w.text in ("return", "break") for w in statement.head)
+
+
+def _has_no_effect(words: Words) -> bool:
+    """Its first word may also be a variable, as in ``from[0] = 1``."""
+    following = words[1].text if words[1:] else ""
+    is_variable = following in ("[", ",", ".", *_ASSIGNING)
+    return words[0].text in _NO_EFFECT and not is_variable
 
 
 def _is_discard(words: Words) -> bool:

@@ -124,7 +124,9 @@ class _Parser:
         start, assigns = self._next, False
         while (word := self._peek()) and word.text not in (";", *ends):
             last = self._words[self._next - 1].text if self._next > start else ""
-            is_lambda = self._next > start + 1 and self._words[self._next - 2].text == "["
+            is_lambda = (
+                last == "(" and self._next > start + 1 and self._words[self._next - 2].text == "["
+            )
             if word.text == "{" and (not assigns or is_lambda):
                 break
             goes_on = last in _CONTINUING or last.startswith("template") or word.text in "?:."

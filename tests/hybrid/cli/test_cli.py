@@ -155,7 +155,7 @@ def test_arguments_that_agree(sortnet):
 
 def test_verify_has_a_limit_and_shows_progress(sortnet, monkeypatch):
     network = format_network(batcher(24))
-    monkeypatch.setattr("hybrid.cli.shared._QUIET_SECONDS", -1)
+    monkeypatch.setattr("hybrid.execution.pacing._QUIET_SECONDS", -1)
     assert "verifying: 100%" in sortnet("verify", stdin=network).stderr
     done = sortnet("verify", "--time-limit", 1e-9, stdin=network)
     assert (done.returncode, done.stdout.split(":")[0]) == (3, "unknown")

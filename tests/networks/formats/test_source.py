@@ -70,6 +70,9 @@ def test_a_helper_is_read_with_its_direction(text, written):
     [
         "CX(k[0], k[1], p[0], p[1]); CX(k[1], k[2], p[1], p[2]); CX(k[0], k[1], p[0], p[1]);",
         "CX(0, 1), CX(1, 2), CX(0, 1);",
+        "t = min(from[0], from[1]); from[1] = max(from[0], from[1]); from[0] = t;\n"
+        "CX(from[1], from[2]); CX(from[0], from[1]);",
+        "int f(int *v) { int t[3] = {v[0], v[1], v[2]};\n" + CALLS + " return t[1]; }",
         "net = [Cmp(0, 1), Cmp(1, 2), Cmp(0, 1)]",
         "Network for 3 inputs:\nLayer 1: CX(0, 1)\nLayer 2: CX(1, 2)\n"
         "Layer 3: CX(0, 1)\nThat is all.",

@@ -54,7 +54,7 @@ class Machine(Evaluator):
         if short == "memcpy" and len(arguments) == 3:
             return self._copy(*arguments)
         if results == 0:
-            return self._rearrange(arguments, None if self.guards else short)
+            return self._rearrange(arguments, None if self.guards else re.sub(r"\b\d+\b", "", name))
         values = [self.value(argument) for argument in arguments]
         if len(values) == 2 and (extreme := _EXTREME.search(short)) and results == 1:
             function_ = np.minimum if extreme[1].lower() == "min" else np.maximum
@@ -260,18 +260,22 @@ class Machine(Evaluator):
     def _rearrange(self, arguments: list[Words], comparator: str | None) -> Value:
         """Order the two keys of a call, or without a ``comparator`` swap them."""
         values = [self.value(argument) for argument in arguments]
+        given = list(zip(arguments, values, strict=True))
         if numbers := [value for value in values if isinstance(value, int)]:
             others = [value for value in values if not isinstance(value, int)]
             array = self._array if self._array in others or not others else others[0]
             places = [self.element(array, number) for number in numbers]
+            rest = [a for a, v in given if not isinstance(v, int) and v != array]
         else:
-            given = zip(arguments, values, strict=True)
             keys = [(a, v) for a, v in given if len(arguments) == 2 or _looks_like_a_key(a)]
             places = _of_first_array(
                 [v if isinstance(v, Place) else self.place(a) for a, v in keys]
             )
+            rest = [a for a, v in given if (a, v) not in keys]
         if len(places) != 2:
             raise UnclearError
+        if comparator and rest:  # another argument may be a direction
+            comparator += f" with {' '.join(word.text for own in rest for word in everywhere(own))}"
         a, b = map(self.read, places)
         results = self._ordered(a, b, comparator) if comparator else [b, a]
         for place, value in zip(places, results, strict=True):
@@ -323,7 +327,8 @@ def _has_no_effect(words: Words) -> bool:
     """Its first word may also be a variable, as in ``from[0] = 1``."""
     following = words[1].text if words[1:] else ""
     is_variable = following in ("[", ",", ".", *_ASSIGNING)
-    return words[0].text in _NO_EFFECT and not is_variable
+    assigns = "assert" in words[0].text and any(w.text in _ASSIGNING for w in everywhere(words))
+    return words[0].text in _NO_EFFECT and not (is_variable or assigns)
 
 
 def _is_discard(words: Words) -> bool:

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, islice
 
 from networks.errors import InputError, InputWarning
 from networks.formats import headings
@@ -14,9 +14,10 @@ from networks.formats.source.wiring import Run
 from networks.formats.source.words import Program, variants
 from networks.formats.tokens import first_listed_pair
 
+_MOST_RUNS = 2000
 _SIGN_OF_CODE = re.compile(r"\w ?\(|>\(|=")
 _NO_PROSE = re.compile(
-    r"[=;{}\[\]]|\w\(|\+\+|\w--|^\W*$|^\s*(?:return|break|goto)\b|\d\s*[,:]\s*\d"
+    r"[=;{}\[\]]|\w\(|\+\+|\w--|^\W*$|^\s*\w+\.\w+\s*$|^\s*(?:return|break|goto)\b|\d\s*[,:]\s*\d"
 )
 
 
@@ -59,7 +60,9 @@ def _runs(program: Program, lines: list[str], division: Division | None) -> list
     for macro in [macro for macro in program.macros if not macro.is_used]:
         body = statements(program.expanded(macro.body, at=len(lines)))
         bodies.append(Statement("other", macro.line, body=body))
-    runs = [run for body in bodies for run in _run(body, functions)]
+    runs = list(islice((run for body in bodies for run in _run(body, functions)), _MOST_RUNS + 1))
+    if len(runs) > _MOST_RUNS:
+        raise InputError(f"over the limit of {_MOST_RUNS:,} functions, macros and cases")
     runs = [r for r in runs if len(r.exchanges) > (r.function.kind == "other")]
     if division == "one" and len(runs) > 1:
         body = tuple(own for run in runs if not _is_called(run, runs) for own in run.function.body)
@@ -107,7 +110,8 @@ def _stretches(top: Statement, lines: list[str], division: Division | None) -> I
             continue
         if division == "lines" or (division == "blocks" and not lines[line - 1].strip()):
             stretches.append([])
-        stretches[-1] += prose * any(own.kind == "simple" for own in stretches[-1]) + row
+        is_between = bool(prose) and any(own.kind == "simple" for own in stretches[-1])
+        stretches[-1] += prose * is_between + row
         prose = []
     return (Statement("block", own[0].line, body=tuple(own)) for own in stretches if own)
 

@@ -1,6 +1,7 @@
 """Group words into statements, whether blocks have braces, indentation or an `end`."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -65,6 +66,7 @@ def statements(words: Words) -> tuple[Statement, ...]:
 class _Parser:
     def __init__(self, words: Words) -> None:
         self._words, self._next, self._indent = words, 0, 0
+        self._line_starts = [k for k, word in enumerate(words) if word.indent is not None]
 
     def statement(self) -> Statement | None:
         while self._take(";"):
@@ -140,18 +142,15 @@ class _Parser:
         is_indented = self._take(":", "then")
         if (first := self._peek()) and self._take("{"):
             return statements(first.items)
-        start = end = self._next
-        while end < len(self._words) and not self._closes(self._words[end], indent):
-            end += 1
+        start, lines = self._next, self._line_starts
+        later = (lines[k] for k in range(bisect_left(lines, start), len(lines)))
+        end = next((k for k in later if (self._words[k].indent or 0) <= indent), len(self._words))
         closing = self._words[end].text if end < len(self._words) else ""
         has_end = closing in ("end", "elseif") or (closing == "else" and not self._has(";", end))
         if not (is_indented or has_end):
             return tuple(filter(None, [self.statement()]))
         self._next = end + (closing == "end")
         return statements(self._words[start:end])
-
-    def _closes(self, word: Word, indent: int) -> bool:
-        return word.indent is not None and word.indent <= indent
 
     def _has(self, text: str, end: int) -> bool:
         return any(word.text == text for word in self._words[self._next : end])

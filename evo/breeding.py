@@ -32,7 +32,6 @@ Starts = Callable[[Goal, int, random.Random], Network]
 _FEW_FAILURES = 4  # between fewer, the ratio says little
 _CUTS = (3, 4, 2, 1)  # how often each prefix stays in shrinking, from the shortest
 _FIRST_LOOK = 0.5  # of a turn's effort, for a new network
-_IDLE_FOR_A_LAYER = 3  # turns
 _MOST_EXCESS = 2  # layers that shrinking may still take away
 _BEST_PART, _TRIES_FOR_A_PART = 16, 8
 
@@ -118,9 +117,9 @@ class Breeder:
     def improve(self, parent: Individual, rng: random.Random, _: State) -> Individual | None:
         """One more turn of local search."""
         if parent.failures:
-            cuts = self._repair_cuts()  # the longer it is stuck, the more layers may change
-            earliest = max(self.objective.keep, cuts[0] - parent.idle_turns // _IDLE_FOR_A_LAYER)
-            keep = rng.randint(earliest, cuts[-1])
+            cuts = self._repair_cuts()  # on few channels even the first layers can change
+            is_small = 1 << parent.goal.channels <= self.settings.most_inputs
+            keep = rng.randint(self.objective.keep if is_small else cuts[0], cuts[-1])
             return self._repaired(parent.network, parent.goal, [keep], rng)
         turns = parent.idle_turns - self.settings.symmetric_turns
         if parent.result and turns > 0 and turns % 2:

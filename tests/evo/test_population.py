@@ -33,7 +33,7 @@ def test_every_result_of_every_operator_meets_the_goal(seed):
 
 
 def test_local_search_repairs_what_growth_leaves(monkeypatch):
-    own = breeder(16, 9, repair={"effort": 3})
+    own = breeder(16, 9, repair={"effort": 3}, most_inputs=10_000)  # so that the cube stays
     parent = own.evaluated(green_filter(16), own.objective.goal)
     assert parent.failures > 100
     assert own.improve(parent, random.Random(1), State()).failures < 10

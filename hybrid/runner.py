@@ -65,9 +65,8 @@ def run_experiment(
 
 def _unused_keys(experiment: Experiment, store: Store) -> list[str]:
     """Of the functions and settings that a user gave, those that can have had no effect."""
-    ran = stage_seconds(store).keys()
-    grew = store.query("SELECT 1 FROM jobs WHERE kind IN ('start', 'regrow', 'shrink') LIMIT 1")
-    unused = {"ga": not any(store.evolutions()), "search": not (grew or "local search" in ran)}
+    evolved = stage_seconds(store).keys() & {"new starts", "regrowing", "local search", "shrinking"}
+    unused = {"ga": not any(store.evolutions()), "search": not evolved}
     return [
         f"{name}.{key}"
         for name, section in (("ga", experiment.ga), ("search", experiment.search))

@@ -194,9 +194,9 @@ def _fitness(store: Store) -> tuple[float | None, float | None]:
     Once the solver has run, only the prefixes that reached it count.
     """
     scores = []
-    solved = dict(store.evolutions())
+    solved, solver_ran = dict(store.evolutions()), store.query(_SOLVER_RAN)
     for entry in _entries(store):
-        if entry.evolution and (entry.id in solved or not store.query(_SOLVER_RAN)):
+        if entry.evolution and (entry.id in solved or not solver_ran):
             best = entry.evolution.elite[0]
             problem = entry.problem.permuted(best.permutation)[0]
             sizes = window_sizes(problem.outputs(), problem.prefix.channels)

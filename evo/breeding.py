@@ -14,33 +14,29 @@ from evo.growth.beam import Growth, grow
 from evo.growth.layers import Nearness
 from evo.growth.starts import random_start
 from evo.labelling.fitness import Fitness, checked_call, guarded_call
+from evo.last_layer import before, last_pairs, pairs_around
 from evo.local.objective import Objective
 from evo.local.search import failures, improve
 from evo.settings import SearchSettings, Walk
 from networks.best_known import best_depth
-from networks.classics import merged
+from networks.classics import merged, paired
 from networks.deriving import narrowed, with_spares
 from networks.errors import InputError
 from networks.goals import Goal
-from networks.network import MAX_CHANNELS, Network, pack
-from networks.output_sets import TooManyOutputsError, count_outputs, without_redundant
+from networks.network import MAX_CHANNELS, Layer, Network, pack
+from networks.output_sets import TooManyOutputsError, has_few, without_redundant
 from networks.verification import verify
 
 NetworkFitness = Callable[[Network, int], float]
 Starts = Callable[[Goal, int, random.Random], Network]
-
-_FEW_FAILURES = 4  # between fewer, the ratio says little
-_CUTS = (3, 4, 2, 1)  # how often each prefix stays in shrinking, from the shortest
-_FIRST_LOOK = 0.5  # of a turn's effort, for a new network
-_MOST_EXCESS = 2  # layers that shrinking may still take away
-_BEST_PART, _TRIES_FOR_A_PART = 16, 8
 
 
 @dataclass(eq=False)
 class Individual:
     """A network for ``goal``, which may have spare channels, and ``result`` without them.
 
-    There is a result once nothing fails. A ``line`` is all that descends from one start.
+    There is a result once nothing fails. A ``line`` is all that descends from one start, and its
+    number is the seed of the shape of that start.
     """
 
     network: Network
@@ -76,43 +72,28 @@ class Breeder:
     shrinks: bool
     symmetric: bool = True  # where the goal allows
     bases: tuple[Network, ...] = ()
+    can_start: bool = True
     fitness: NetworkFitness | None = None
     score: Fitness | None = None
     starts: Starts | None = None
 
     def start(self, _: Individual | None, rng: random.Random, state: State) -> Individual | None:
         """A new line."""
-        goal, depth, settings = self.objective.goal, self.objective.depth, self.settings
-        if self.starts:
-            start = guarded_call(self.starts, goal, depth, rng)
-            if not isinstance(start, Network) or start.channels != goal.channels:
-                raise InputError(f"search.starts must return a Network on {goal.channels} channels")
-            return self._grown([start.head(depth)], goal, rng, state)
-        # The first start is the surest one.
-        if self.bases and (not state.fewest_failures or rng.random() < settings.guess_bases):
-            return self._grown(list(self.bases), goal, rng, state)
-        can_merge = self.shrinks and goal.is_plain and goal.channels >= settings.merged_from
-        if can_merge and rng.random() < settings.merges and (merge := self._merged(rng)):
-            return self._shrunk(merge, goal, rng, _FIRST_LOOK)
-        if self.shrinks and not goal.runs and (rng.random() < 0.5 or not self._is_loose):
-            channels = goal.channels + goal.channels % 2
-            channels += (
-                rng.choice((0, 0, 0, 2, -channels % 4, min(4, -channels % 16))) * self._is_loose
-            )
-            goal = with_spares(goal, min(channels, MAX_CHANNELS)).symmetrised()
-        is_tight = not self._is_loose and (not self.shrinks or rng.random() < 0.5)
-        return self._grown(
-            [random_start(goal, depth, rng, settings, is_tight).head(depth)], goal, rng, state
-        )
+        return self._begun(rng.getrandbits(62), rng, state)
 
     def regrow(self, parent: Individual, rng: random.Random, state: State) -> Individual | None:
-        """Cut a network after an early layer, and grow it again under another score."""
-        network, goal = parent.network, parent.goal
+        """Cut a network after an early layer, or before the first, and grow it again."""
+        network, goal, settings = parent.network, parent.goal, self.settings
+        if self.can_start and rng.random() < settings.restarts:
+            return self._begun(parent.line, rng, state)
+        depth = min(network.depth, self.objective.depth)
         earliest = max(self.objective.keep, network.channels.bit_length() - 1)
-        latest = max(earliest, min(network.depth, self.objective.depth) - 6)
-        cuts = (network.head(k) for k in range(rng.randint(earliest, latest), network.depth))
-        cut = next((c for c in cuts if _has_few(c, goal, self.settings.start_outputs)), None)
-        return self._grown([cut], goal, rng, state) if cut else None
+        latest = max(earliest, depth - settings.free_layers[0])
+        cuts = (network.head(k) for k in range(rng.randint(earliest, latest), depth))
+        if not (cut := next((c for c in cuts if has_few(c, goal, settings.start_outputs)), None)):
+            return None
+        pairs = self._pairs(goal, rng) if parent.result else last_pairs(network, goal)
+        return replace(self._grown(cut, goal, pairs, rng, state), line=parent.line)
 
     def improve(self, parent: Individual, rng: random.Random, _: State) -> Individual | None:
         """One more turn of local search."""
@@ -120,7 +101,7 @@ class Breeder:
             cuts = self._repair_cuts()  # on few channels even the first layers can change
             is_small = 1 << parent.goal.channels <= self.settings.most_inputs
             keep = rng.randint(self.objective.keep if is_small else cuts[0], cuts[-1])
-            return self._repaired(parent.network, parent.goal, [keep], rng)
+            return self._repaired(self._padded(parent.network), parent.goal, [keep], rng)
         turns = parent.idle_turns - self.settings.symmetric_turns
         if parent.result and turns > 0 and turns % 2:
             return self._shrunk(parent.result, self.objective.goal, rng, symmetric=False)
@@ -152,7 +133,7 @@ class Breeder:
         if self.fitness:
             fitness = checked_call(self.fitness, result or network, failed)
         else:
-            fitness = math.log1p(failed / _FEW_FAILURES)
+            fitness = math.log1p(failed / settings.few_failures)
         if self.shrinks and not self.fitness:
             excess, cost, size, _ = objective.rank(result or network)
             price = cost / (1 + objective.operations) if result else size
@@ -166,46 +147,76 @@ class Breeder:
         goal = self.objective.goal
         return self.shrinks and self.objective.depth > best_depth(goal.channels, goal) + 1
 
+    def _begun(self, line: int, rng: random.Random, state: State) -> Individual:
+        goal, depth, settings = self.objective.goal, self.objective.depth, self.settings
+        inherited = random.Random(line)
+        can_merge = self.shrinks and not goal.runs and goal.channels >= settings.merged_from
+        if self.starts:
+            start = guarded_call(self.starts, goal, depth, rng)
+            if not isinstance(start, Network) or start.channels != goal.channels:
+                raise InputError(f"search.starts must return a Network on {goal.channels} channels")
+        elif self.bases and inherited.random() < settings.guess_bases:
+            start = inherited.choice(self.bases)
+        elif can_merge and inherited.random() < settings.merges and (merge := self._merged(rng)):
+            return replace(self._shrunk(*merge, rng, settings.first_look), line=line)
+        else:
+            if self.shrinks and not goal.runs and (inherited.random() < 0.5 or not self._is_loose):
+                goal = self._with_spares(inherited)
+            start = random_start(goal, depth, inherited, rng, settings)
+        child = self._grown(start.head(depth), goal, self._pairs(goal, inherited), rng, state)
+        return replace(child, line=line)
+
+    def _with_spares(self, rng: random.Random) -> Goal:
+        """A symmetric goal. Sizes near a multiple of 4 or 16 are often best derived from that."""
+        goal = self.objective.goal
+        even = goal.channels + goal.channels % 2
+        spares = rng.choice((2, -even % 4, min(4, -even % 16))) * (
+            rng.random() < self.settings.spares
+        )
+        wide = with_spares(goal, min(MAX_CHANNELS, even + spares))
+        fits = best_depth(wide.channels, wide) <= self.objective.depth
+        return (wide if fits else with_spares(goal, even)).symmetrised()
+
+    def _pairs(self, goal: Goal, rng: random.Random) -> Layer:
+        if self._is_loose or rng.random() >= self.settings.paired:
+            return ()
+        return pairs_around(goal.channels // 2 + (rng.random() >= self.settings.middle_pair), goal)
+
     def _grown(
-        self, bases: list[Network], goal: Goal, rng: random.Random, state: State
-    ) -> Individual | None:
+        self, base: Network, goal: Goal, pairs: Layer, rng: random.Random, state: State
+    ) -> Individual:
         settings, depth = self.settings, self.objective.depth
         low, high = settings.shrinking_width if self.shrinks else settings.width
         high = min(high, low + state.turns)
-        symmetric = self.symmetric and goal.allows_symmetry and bases[0] == bases[0].reflected()
+        score = Nearness(1 + rng.uniform(*settings.base), rng.uniform(*settings.power))
         growth = Growth(
             width=round(low * (high / low) ** rng.random()),
-            score=self.score or Nearness(1 + rng.uniform(*settings.base)),
-            symmetric=symmetric,
+            score=self.score or score,
+            symmetric=self.symmetric and goal.allows_symmetry and base == base.reflected(),
             seed=rng.getrandbits(32),
-            goal=goal,
-            most=rng.choice((settings.thin_layers, MAX_CHANNELS))
-            if self._is_loose
-            else MAX_CHANNELS,
+            goal=before(pairs, goal),
+            most=settings.thin_layers if self._is_loose and rng.random() < 0.5 else MAX_CHANNELS,
             rise=1 if self.score else rng.uniform(*settings.rise),
         )
-        layers = goal.channels**2 if self._is_loose else depth - bases[0].depth
-        network = grow(bases, growth, layers, until_sorted=True)[0]
-        if self._is_loose:
-            network = self._packed(network)
-            if network.depth <= depth + _MOST_EXCESS:
-                return self._shrunk(network, goal, rng, _FIRST_LOOK)
-        latest_first = self._repair_cuts()[:0:-1] or self._repair_cuts()  # the earliest is too slow
-        return self._repaired(network.head(depth), goal, latest_first, rng, state)
+        layers = goal.channels**2 if self._is_loose else depth - base.depth - bool(pairs)
+        network = grow([base], growth, layers, until_sorted=True)[0]
+        if self._is_loose and (network := self._packed(network)).depth <= depth + settings.excess:
+            return self._shrunk(network, goal, rng, settings.first_look)
+        network = self._padded(network)
+        if pairs and base.depth < network.depth:
+            network = network.head(network.depth - 1).then([pairs])
+        return self._repaired(network, goal, self._repair_cuts()[::-1], rng, state)
 
     def _repaired(
         self, network: Network, goal: Goal, cuts: list[int], rng: random.Random, state: State = _NEW
-    ) -> Individual | None:
-        fewest = state.fewest_failures
-        bar = self.settings.hopeless * (fewest + _FEW_FAILURES) if fewest else math.inf
+    ) -> Individual:
+        settings, fewest = self.settings, state.fewest_failures
+        bar = settings.hopeless * (fewest + settings.few_failures) if fewest else math.inf
         if self.shrinks:  # many starts work at once, so one that is far from it is no use
-            bar = self.settings.near
-        network = network.then(
-            [[]] * (min(self.objective.depth, network.depth + MAX_CHANNELS) - network.depth)
-        )
+            bar = settings.near
         for keep in cuts:
-            if _has_few(network.head(keep), goal, self.settings.most_inputs):
-                network = self._searched(network, goal, keep, self.settings.repair, rng)
+            if has_few(network.head(keep), goal, settings.most_inputs):
+                network = self._searched(network, goal, keep, settings.repair, rng)
                 if not 0 < failures(network, keep, goal) <= bar:
                     break
         child = self.evaluated(network, goal)
@@ -213,7 +224,7 @@ class Breeder:
             return child
         trimmed = without_redundant(network, self.objective.keep, goal)
         if self.shrinks:
-            return self._shrunk(trimmed, goal, rng, _FIRST_LOOK)
+            return self._shrunk(trimmed, goal, rng, settings.first_look)
         return self.evaluated(trimmed, goal, 0)
 
     def _shrunk(
@@ -224,8 +235,9 @@ class Breeder:
         effort: float = 1,
         symmetric: bool = True,
     ) -> Individual:
-        if cuts := list(islice(self._shrinking_cuts(network, goal), len(_CUTS))):
-            keep, walk = rng.choices(cuts, _CUTS[: len(cuts)])[0], self.settings.shrink
+        shares, walk = self.settings.shrinking_cuts, self.settings.shrink
+        if cuts := list(islice(self._shrinking_cuts(network, goal), len(shares))):
+            keep = rng.choices(cuts, shares[: len(cuts)])[0]
             walk = walk.model_copy(update={"effort": effort * walk.effort})
             found = self._packed(self._searched(network, goal, keep, walk, rng, symmetric))
             network = min(found, network, key=lambda own: self.objective.rank(own)[:2])
@@ -241,7 +253,18 @@ class Breeder:
         symmetric: bool = True,
     ) -> Network:
         objective = replace(self.objective, goal=goal, keep=keep)
+        pairs = (
+            () if walk.price or rng.random() >= self.settings.paired else last_pairs(network, goal)
+        )
+        if pairs and keep < network.depth - 1:
+            objective = replace(objective, goal=before(pairs, goal), depth=network.depth - 1)
+            return improve(
+                network.head(objective.depth), objective, walk, rng, self.symmetric
+            ).then([pairs])
         return improve(network, objective, walk, rng, symmetric and self.symmetric)
+
+    def _padded(self, network: Network) -> Network:
+        return network.then([[]] * network.channels).head(self.objective.depth)
 
     def _packed(self, network: Network) -> Network:
         kept = network.head(self.objective.keep)
@@ -257,30 +280,29 @@ class Breeder:
         """Annealing does not rebuild a hypercube that it has spoilt, so most of one stays."""
         keep, most = self.objective.keep, self.settings.most_inputs
         earliest = keep if keep or goal.runs else max(0, network.channels.bit_length() - 2)
-        return (k for k in range(earliest, network.depth) if _has_few(network.head(k), goal, most))
+        return (k for k in range(earliest, network.depth) if has_few(network.head(k), goal, most))
 
-    def _merged(self, rng: random.Random) -> Network | None:
-        """Sort two parts with few comparators, and merge them."""
-        channels, depth = self.objective.goal.channels, self.objective.depth
-        half = channels - channels // 2
-        larger = min(rng.choice((half, half + -half % _BEST_PART)), channels - 1)
+    def _merged(self, rng: random.Random) -> tuple[Network, Goal] | None:
+        """Sort two parts with few comparators, and merge them. A selection takes equal parts."""
+        goal, depth, settings = self.objective.goal, self.objective.depth, self.settings
+        if not goal.is_plain:
+            goal = with_spares(goal, goal.channels + goal.channels % 2)
+        channels, half = goal.channels, (goal.channels + 1) // 2
+        larger = min(rng.choice((half, half + -half % 16)), channels - 1) if goal.is_plain else half
         # The merge can begin on channels that the last layer of a part leaves alone.
         left, parts = depth - (channels - 1).bit_length() + 1, {}
         for size in {larger, channels - larger}:
             own = replace(
                 self, objective=Objective(Goal.parse("sort", size), max(left, 1)), fitness=None
             )
-            tries = _TRIES_FOR_A_PART if size <= _BEST_PART else 1
+            tries = settings.part_tries if size <= 16 else 1
             found = (own.start(None, rng, _NEW) for _ in range(tries * (left >= best_depth(size))))
             if not (results := [child.result for child in found if child and child.result]):
                 return None
             parts[size] = min(results, key=own.objective.rank)
-        network = merged(parts[larger], parts[channels - larger])
-        return network if network.depth <= depth + _MOST_EXCESS else None
-
-
-def _has_few(prefix: Network, goal: Goal, outputs: int) -> bool:
-    try:
-        return count_outputs(prefix, goal) <= outputs
-    except TooManyOutputsError:
-        return False
+        network = (
+            merged(parts[larger], parts[channels - larger])
+            if goal.is_plain
+            else without_redundant(paired(parts[half]), goal=goal).packed()
+        )
+        return (network, goal) if network.depth <= depth + settings.excess else None

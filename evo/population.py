@@ -16,7 +16,6 @@ from evo.labelling.algorithm import seeded
 from networks.output_sets import TooManyOutputsError
 
 OPERATORS = ("start", "regrow", "improve")
-_FIRST_STARTS = 2  # when finding, before any network is worth more work
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ class _Contender:
 class Population:
     """``spent`` is what each operator has had, in whatever unit `accept` is told."""
 
-    def __init__(self, breeder: Breeder, seed: int, can_start: bool = True) -> None:
+    def __init__(self, breeder: Breeder, seed: int) -> None:
         self.members: list[Individual] = []
         self.turns, self.spent = 0, dict.fromkeys(OPERATORS, 0.0)
         self._breeder, self._settings, self._seed = breeder, breeder.settings, seed
@@ -60,7 +59,7 @@ class Population:
         self._shares = {
             name: share
             for name, share in zip(OPERATORS, shares, strict=True)
-            if share and (can_start or name != "start")
+            if share and (breeder.can_start or name != "start")
         } or {"improve": 1}
         self._running = Counter[str]()
         self._toolbox = toolbox = base.Toolbox()
@@ -102,7 +101,8 @@ class Population:
             self.spent[turn.name] += cost
         parent = turn.parent
         for child in offspring:
-            child.line = parent.line if parent else turn.seed
+            if parent and turn.name != "regrow":
+                child.line = parent.line
             if parent and turn.name != "regrow" and child.fitness >= parent.record:
                 if child.fitness > parent.record + self._settings.drift or not _is_like(
                     child, parent
@@ -127,7 +127,7 @@ class Population:
         self.members = survivors
 
     def _due(self) -> str:
-        is_young = not self._breeder.shrinks and len(self.members) < _FIRST_STARTS
+        is_young = not self._breeder.shrinks and self.turns - 1 < self._settings.first_starts
         if not self.members or (is_young and "start" in self._shares):
             return "start"
         usual = sum(self.spent.values()) / self.turns or 1

@@ -16,6 +16,7 @@ Share = Annotated[Real, Field(ge=0, le=1)]
 Amount = Annotated[Real, Field(ge=0, le=1e6)]
 Positive = Annotated[Real, Field(gt=0, le=1e6)]
 Count = Annotated[Integer, Field(ge=1, le=1 << 24)]
+Power = Annotated[Real, Field(gt=0, le=2)]
 Few = Annotated[Integer, Field(ge=0, le=100)]
 
 
@@ -59,20 +60,25 @@ class Walk(Settings):
 
     effort: Positive = _key(1, "Scales a turn, which takes about half a second.")
     price: Amount = _key(0, "The cost of a comparator.")
-    heat: tuple[Amount, Amount] = _key((0.2, 0.2), "The temperature, at the start and at the end.")
+    heat: tuple[Amount, Amount] = _key((0.25, 0.2), "The temperature, at the start and at the end.")
     heat_share: tuple[Share, Share] = _key(
-        (0.02, 0.005), "The share of the cost that adds to it, so that a bad start can move."
+        (0.01, 0.002), "The share of the cost that adds to it, so that a bad start can move."
     )
-    copies: Few = _key(4, "Failing inputs that gain weight every 1,000 trials.")
-    queue: Count = _key(256, "How many such gains are remembered.", le=256)
-    front: Count = _key(4, "Blocks of 256 hard inputs that every trial sees. Few are quick.")
+    copies: Few = _key(
+        14, "Failing inputs that gain weight every 1,000 trials. Fewer in a near miss."
+    )
+    queue: Count = _key(2000, "How many such gains are remembered, on average.")
+    front: Count = _key(2, "Blocks of 512 hard inputs that every trial sees. Few are quick.")
     spread: Amount = _key(0.3, "New failures on other inputs, as a share, that undo a stretch.")
     lateness: tuple[Positive, Positive] = _key(
-        (0.3, 2), "Comparators that one costs for each layer past the depth, at the start and end."
+        (0.3, 4), "Comparators that one costs for each layer past the depth, at the start and end."
+    )
+    spare: Share = _key(
+        0, "The turns with a spare layer, which helps some networks and traps others."
     )
     straying: Share = _key(1, "The share of a turn after which it returns to what failed least.")
     moves: tuple[Few, ...] = _key(
-        (8, 4, 4, 8, 6, 0, 0, 1, 2, 2, 4, 1),
+        (12, 2, 1, 12, 6, 0, 0, 0, 1, 1, 1, 1),
         "How often it tries to trade, link, shift, twist, swap and insert at two channels, and to "
         "remove, delay, overtake, reconnect, turn and reverse a comparator.",
         min_length=12,
@@ -91,15 +97,34 @@ class ShrinkingWalk(Walk):
     """How it shrinks. A temperature that grew with the cost would lose the network."""
 
     price: Positive = 0.6
-    heat: tuple[Amount, Amount] = (0.16, 0.09)
+    heat: tuple[Amount, Amount] = (0.2, 0.08)
     heat_share: tuple[Share, Share] = (0, 0)
     copies: Few = 2
-    queue: Count = Field(default=160, le=256)
+    queue: Count = 160
     spread: Amount = 0.5
-    straying: Share = 0.05
+    spare: Share = 0.5
+    straying: Share = 0.02
     moves: tuple[Few, ...] = Field(
-        default=(2, 0, 0, 2, 0, 1, 4, 4, 4, 7, 10, 2), min_length=12, max_length=12
+        default=(10, 1, 1, 10, 5, 1, 6, 3, 3, 4, 7, 1), min_length=12, max_length=12
     )
+
+
+class Guessing(Settings):
+    """How prefixes are guessed for the solver. A budget is `sat.restart_conflicts`."""
+
+    fewest_channels: Count = _key(13, "Below this, a given prefix is quicker without lookahead.")
+    beside_proofs: Count = _key(11, "Below this, a proof's classes are quick to complete anyway.")
+    asymmetric: Count = _key(17, "Above so many channels, only symmetric networks are searched.")
+    allowance: Count = _key(8, "Budgets in the first round: enough to try the best few once.")
+    width: Count = _key(64, "Of the first round's beam, which then takes as long as the solver.")
+    breadth: Count = _key(64, "A beam more times wider costs more memory than it is worth.")
+    free_layers: tuple[Count, Count] = _key(
+        (7, 5), "The most, for sorting and for other goals. With more, a guess stays open."
+    )
+    cheap_layers: Count = _key(5, "With no more free layers, a guess is settled in a moment.")
+    cheap_price: Positive = _key(0.125, "So it is charged only this share of its budget.")
+    bases: tuple[Positive, Positive] = _key((1.03, 1), "The scores of an inversion that begin.")
+    step: Amount = _key(0.02, "The standard deviation from the better one to its next rival.")
 
 
 class SearchSettings(Settings):
@@ -113,10 +138,11 @@ class SearchSettings(Settings):
     fitness: str = _key("default", "Or your own `f(network, failures)`. Lower is better.")
     score: str = _key("rising", "Of growth. Or `outputs`, `nearness`, or any fitness on outputs.")
     starts: str = _key("default", "Or your own `f(goal, depth, rng)`, which returns a prefix.")
-    fewest_channels: Count = _key(22, "Below this, guesses run alone: they are quicker there.")
+    fewest_channels: Count = _key(18, "Below this, guesses run alone: they are quicker there.")
     turns: Count = _key(60, "Of the population, before the first round of guesses.")
     turns_growth: Positive = _key(3, "Each later round waits for so many times more.", gt=1)
-    near: Count = _key(50, "With so few failures repairs mostly win, and get four times the turns.")
+    near: Count = _key(50, "With so few failures repairs mostly win.")
+    turns_when_near: Positive = _key(4, "They then get so many times the turns.")
     population: Count = _key(16, "The networks that are kept.", le=1000)
     per_line: Count = _key(5, "The most from one start, so that several lines stay alive.")
     tournament: Count = _key(4, "The size of the one that picks a network to regrow.", le=1000)
@@ -125,41 +151,78 @@ class SearchSettings(Settings):
     size_weight: Amount = _key(0.5, "Fitness for each comparator, when shrinking.")
     layer_weight: Amount = _key(1.5, "Fitness for each layer too many, or for failing, there too.")
     finding_shares: tuple[Share, Share, Share] = _key(
-        (0.2, 0.35, 0.45), "Of the turns, for new starts, regrowing and local search."
+        (0.35, 0.3, 0.35), "Of the turns, for new starts, regrowing and local search."
     )
     shrinking_shares: tuple[Share, Share, Share] = _key(
         (0.4, 0.15, 0.45), "The same for the time. The first layers decide the size."
     )
-    hopeless: Positive = _key(4, "A new network with so many times the fewest failures is left.")
+    hopeless: Positive = _key(5, "A new network with so many times the fewest failures is left.")
+    few_failures: Positive = _key(4, "Between fewer, a ratio of failures says little.")
+    first_starts: Few = _key(6, "In finding, before any network is worth more work.")
+    first_look: Positive = _key(0.5, "Of a turn's effort, for shrinking a new network.")
+    restarts: Share = _key(0.2, "The regrowing that keeps only the shape of the start.")
     base: tuple[Positive, Positive] = _key(
         (0.015, 0.06), "The range of b, where growth scores 1 + b·g^k per inversion in layer k."
     )
     rise: tuple[Positive, Positive] = _key((1.05, 1.35), "The range of g. No one value suits all.")
+    power: tuple[Power, Power] = _key(
+        (0.4, 1),
+        "The range of the power of a value's distance from its place. 1 counts inversions.",
+    )
     width: tuple[Count, Count] = _key(
         (8, 96), "The range of the beam's width, whose top rises with the turns."
     )
     shrinking_width: tuple[Count, Count] = _key((2, 24), "The same where many starts pay more.")
+    part_width: tuple[Count, Count] = _key(
+        (32, 512), "The same for small parts, where it is cheap."
+    )
+    best_parts: Count = _key(4, "The best of that beam, from which a part is drawn.")
     thin_layers: Count = _key(4, "Comparators at a time, in half the starts with depth to spare.")
+    excess: Few = _key(2, "Layers too many, which shrinking may still take away.")
     free_layers: tuple[Count, Count] = _key(
-        (7, 10), "The range of last layers that a repair changes."
+        (7, 9), "The range of last layers that a repair changes. More are too slow."
     )
-    late_joins: Share = _key(0.5, "Stacks whose parts meet only in those layers. Medians like it.")
-    start_outputs: Count = _key(400_000, "Parts stay apart until their stack has so few outputs.")
+    shrinking_cuts: tuple[Positive, ...] = _key(
+        (3, 4, 2, 1), "How often each prefix stays in shrinking, from the shortest.", min_length=1
+    )
+    paired: Share = _key(0.9, "The turns that take the last layer as pairs of neighbours.")
+    middle_pair: Share = _key(0.8, "Those layers that cross the middle, which is the hardest cut.")
+    late_joins: Share = _key(0.55, "The chance that parts stay apart for yet another layer.")
+    start_outputs: Count = _key(1_000_000, "Parts stay apart until their stack has so few outputs.")
     most_inputs: Count = _key(200_000, "The local search takes no prefix with more outputs.")
-    guess_bases: Share = _key(0.25, "The starts that are taken from those of the guesses.")
-    grids: Share = _key(0.2, "The starts that join four copies channel by channel.")
-    largest_cube: Share = _key(
-        0.5, "In shrinking, the stacks with the largest hypercube that fits."
+    guess_bases: Share = _key(0.25, "Without symmetry, the starts that are those of the guesses.")
+    whole_cubes: Share = _key(0.9, "The parts on a power of two that are a hypercube.")
+    trimmed_cubes: Share = _key(0.4, "The parts up to an eighth short of one that are cut from it.")
+    largest_grown: Count = _key(
+        12, "Channels on which growing a part from nothing is quick.", le=16
     )
-    merges: Share = _key(0.3, "The starts that merge two small sorters, if those can be of use.")
-    merged_from: Count = _key(25, "The channels from which they are smaller than grown ones.")
+    grown_parts: Share = _key(0.65, "The parts of that size that are grown so.")
+    grids: Share = _key(0.2, "The larger ones that join two or four copies channel by channel.")
+    largest_cube: Share = _key(
+        0.8, "Stacks with the largest hypercube that fits, not several halves."
+    )
+    spares: Share = _key(0.5, "In shrinking, the symmetric starts that may have spare channels.")
+    merges: Share = _key(0.3, "In shrinking, the starts that merge two small sorters.")
+    merged_from: Count = _key(25, "The channels from which they can be smaller than grown ones.")
+    part_tries: Count = _key(
+        8, "Starts for such a sorter on up to 16 channels, where they are quick."
+    )
     symmetric_turns: Few = _key(3, "Without a gain, after which every second turn drops symmetry.")
     repair: Walk = Walk()
     shrink: ShrinkingWalk = ShrinkingWalk()
+    guess: Guessing = Guessing()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for name in "base", "rise", "width", "shrinking_width", "free_layers":
+        for name in (
+            "base",
+            "rise",
+            "power",
+            "width",
+            "shrinking_width",
+            "part_width",
+            "free_layers",
+        ):
             if (own := getattr(self, name))[0] > own[1]:
                 raise ValueError(f"{name} is a range, so its lower end comes first")
         if not (any(self.finding_shares) and any(self.shrinking_shares)):

@@ -71,7 +71,9 @@ def _unused_keys(experiment: Experiment, store: Store) -> list[str]:
         f"{name}.{key}"
         for name, section in (("ga", experiment.ga), ("search", experiment.search))
         for key, value in section
-        if unused[name] and key != "stages" and value != type(section).model_fields[key].default
+        if unused[name]
+        and key not in ("stages", "guess")
+        and value != type(section).model_fields[key].default
     ]
 
 

@@ -135,6 +135,14 @@ def count_outputs(network: Network, goal: Goal | str = "sort") -> int:
     return _Components(network, goal).finished().count()
 
 
+def has_few(network: Network, goal: Goal, most: int) -> bool:
+    """Whether it has no more than so many outputs."""
+    try:
+        return count_outputs(network, goal) <= most
+    except TooManyOutputsError:
+        return False
+
+
 def without_redundant(network: Network, keep: int = 0, goal: Goal | str = "sort") -> Network:
     """Drop the comparators that never swap or come too late, except in the first ``keep`` layers.
 

@@ -55,6 +55,18 @@ def green_filter(
     return Network(channels, result[:layers])
 
 
+def trimmed_cube(channels: int) -> Network:
+    """The next hypercube, less as many of its first channels as of its last.
+
+    >>> trimmed_cube(6).layers[0]
+    ((1, 2), (3, 4))
+    """
+    cube = green_filter(1 << (channels - 1).bit_length())
+    spare = (cube.channels - channels) // 2
+    moved = ([(i - spare, j - spare) for i, j in layer] for layer in cube.layers)
+    return Network(channels, ([(i, j) for i, j in own if i >= 0 and j < channels] for own in moved))
+
+
 def stack(parts: Sequence[Network], *, nested: bool = False) -> Network:
     """Run networks in parallel: side by side, or each inside the previous one's halves.
 

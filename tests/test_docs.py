@@ -10,7 +10,7 @@ import yaml
 from pydantic_core import to_jsonable_python
 
 from evo import GASettings
-from evo.settings import SearchSettings, Walk
+from evo.settings import Guessing, SearchSettings, Walk
 from hybrid import Experiment
 from hybrid.experiment.loading import bundled
 from hybrid.experiment.prefix_kinds import Prefix
@@ -63,6 +63,10 @@ def search_table():
     fields = SearchSettings.model_fields
     rows = [
         [f"search.{k}", shown(f.default), f.description] for k, f in fields.items() if f.description
+    ]
+    rows += [
+        [f"search.guess.{k}", shown(f.default), f.description]
+        for k, f in Guessing.model_fields.items()
     ]
     walks = SearchSettings().repair, SearchSettings().shrink
     for key, field in Walk.model_fields.items():

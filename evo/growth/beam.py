@@ -3,15 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from evo.growth.layers import LayerSearch, Nearness
 from evo.labelling.fitness import BUILT_IN, Fitness
-from evo.labelling.genome import inverse
 from networks.goals import Goal
 from networks.network import MAX_CHANNELS, Network
 from networks.output_sets import outputs
-from networks.vectors import Vectors, apply_comparators, by_frequency, distinct, move_bits
+from networks.vectors import Vectors
 
 SCORES: dict[str, Fitness] = {"outputs": Nearness(1), "nearness": Nearness(1.04), **BUILT_IN}
 
@@ -35,7 +32,9 @@ class Growth:
         """The score once so many layers have been grown."""
         if self.rise == 1 or not isinstance(self.score, Nearness):
             return self.score
-        return Nearness(1 + min(1, (self.score.base - 1) * self.rise ** min(layers, 20)))
+        return Nearness(
+            1 + min(1, (self.score.base - 1) * self.rise ** min(layers, 20)), self.score.power
+        )
 
 
 def grow(
@@ -45,42 +44,27 @@ def grow(
     report: Callable[[str], object] = str,
     until_sorted: bool = False,
 ) -> list[Network]:
-    """The best extensions of these prefixes, best first. ``until_sorted`` may stop early."""
+    """The best extensions of these prefixes, best first. ``until_sorted`` gives only one."""
+    if layers < 1:
+        return list(prefixes)
     channels, first = prefixes[0].channels, outputs(prefixes[0], growth.goal)
     others = prefixes[
         1 : _affordable(growth.width, first) if len(first) > _OUTPUTS_FOR_EACH_PLACE else None
     ]
-    beam = [(prefixes[0], first), *((prefix, outputs(prefix, growth.goal)) for prefix in others)]
+    sets = [first, *(outputs(prefix, growth.goal) for prefix in others)]
+    beam = [list(prefix.layers) for prefix in (prefixes[0], *others)]
     for number in range(layers):
-        best, vectors = beam[0]
-        report(f"growing layer {best.depth + 1} on {channels} channels, {len(vectors):,} outputs")
-        orders = [_order(vectors, channels, growth) for _, vectors in beam]
-        sets = [
-            np.sort(move_bits(v, inverse(order)))
-            for (_, v), order in zip(beam, orders, strict=True)
-        ]
-        width = _affordable(growth.width, vectors)
-        search = LayerSearch(
-            channels, width, growth.score_after(number), growth.symmetric, growth.seed, growth.most
-        )
-        grown = []
-        for origin, pairs in search.best(sets):
-            (prefix, vectors), order = beam[origin], orders[origin]
-            layer = [(min(order[i], order[j]), max(order[i], order[j])) for i, j in pairs]
-            grown.append((prefix.then([layer]), distinct(apply_comparators(vectors, layer))))
-        beam = grown
-        if until_sorted and not any(beam[0][0].layers[-1:]):
+        report(f"growing layer {len(beam[0]) + 1} on {channels} channels")
+        width, score = _affordable(growth.width, sets[0]), growth.score_after(number)
+        search = LayerSearch(channels, width, score, growth.symmetric, growth.seed, growth.most)
+        steps = search.best(sets)
+        beam = [[*beam[origin], tuple(layer)] for origin, layer, _ in steps]
+        sets = [vectors for _, _, vectors in steps]
+        if until_sorted and not beam[0][-1]:
             break
-    return [prefix for prefix, _ in beam]
+    return [Network(channels, own) for own in (beam[:1] if until_sorted else beam)]
 
 
 def _affordable(width: int, vectors: Vectors) -> int:
     budget = min(width * _OUTPUTS_FOR_EACH_PLACE, _MOST_OUTPUTS)
     return max(1, min(width, budget // max(1, len(vectors))))
-
-
-def _order(vectors: Vectors, channels: int, growth: Growth) -> list[int]:
-    """For counting inversions, the channels by how often they hold a one."""
-    if not isinstance(growth.score, Nearness) or growth.score.base == 1:
-        return list(range(channels))
-    return by_frequency(vectors, channels)

@@ -16,6 +16,8 @@ from networks.vectors import Vectors, apply_comparators, distinct, inversions
 
 _KERNEL = "evo.native._growth"
 _CELLS_AT_ONCE = 1 << 20
+_SAMPLE = 3000  # outputs, on which the kernel estimates what each move gains
+Step = tuple[int, list[Comparator], Vectors]
 _Move = tuple[Comparator, Comparator]  # a comparator and its mirror image, or the same one twice
 
 
@@ -23,10 +25,13 @@ _Move = tuple[Comparator, Comparator]  # a comparator and its mirror image, or t
 class Nearness:
     """The sum over outputs of ``base`` to the power of their inversions. At 1, their number.
 
-    Networks that can be completed have outputs near to sorted, rather than few of them.
+    Networks that can be completed have outputs near to sorted, rather than few of them. The
+    inversions are the distances of misplaced values from the cut, and the kernel takes each of
+    those to some ``power``. It also puts the channels in order of how often they hold a one.
     """
 
     base: float
+    power: float = 1
 
     def __call__(self, outputs: Vectors, channels: int) -> float:
         """The score, where lower is better."""
@@ -57,10 +62,13 @@ class LayerSearch:
     seed: int
     most: int
 
-    def best(self, sets: Sequence[Vectors]) -> list[tuple[int, list[Comparator]]]:
-        """The best layers, each with the number of the output set that it follows."""
+    def best(self, sets: Sequence[Vectors]) -> list[Step]:
+        """The best layers, each after the number of the set that it follows and before its own.
+
+        Under symmetry, a new set may lack the mirror images of its outputs.
+        """
         if isinstance(self.score, Nearness) and library(_KERNEL):
-            return self._compiled(sets, self.score.base)
+            return self._compiled(sets, self.score)
         rng = random.Random(self.seed)
         beam = [_Candidate(k, frozenset(), vectors, 0) for k, vectors in enumerate(sets)]
         finished: list[_Candidate] = []
@@ -78,22 +86,24 @@ class LayerSearch:
             ranked = sorted(options.pop(size, []), key=lambda option: option[:2])
             beam = self._different((_after(c, move, score) for score, _, c, move in ranked), True)
         finished.sort(key=lambda candidate: candidate.score)
-        return [(c.origin, sorted(c.layer)) for c in self._different(iter(finished), False)]
+        return [
+            (c.origin, sorted(c.layer), c.outputs) for c in self._different(iter(finished), False)
+        ]
 
-    def _compiled(self, sets: Sequence[Vectors], base: float) -> list[tuple[int, list[Comparator]]]:
+    def _compiled(self, sets: Sequence[Vectors], score: Nearness) -> list[Step]:
         origins, partners = np.zeros(self.width, np.int32), np.zeros((self.width, 64), np.int8)
-        settings = (
-            self.channels,
-            self.symmetric,
-            np.array([base], float),
-            self.seed % (1 << 63),
-            self.width,
-            self.most,
+        grown = np.empty(self.width * max(map(len, sets)), np.uint64)
+        ends = np.zeros(self.width, np.int64)
+        tuning = np.array([score.base, score.power, _SAMPLE], float)
+        count = call(
+            _KERNEL,
+            "fill_layer",
+            *(self.channels, self.symmetric, tuning, self.seed % (1 << 63), self.width, self.most),
+            *(np.concatenate(sets), np.cumsum(list(map(len, sets)), dtype=np.int64), len(sets)),
+            *(origins, partners, grown, ends),
         )
-        inputs = np.concatenate(sets), np.cumsum([len(s) for s in sets], dtype=np.int64), len(sets)
-        count = call(_KERNEL, "fill_layer", *settings, *inputs, origins, partners)
         layers = ([(i, j) for i, j in enumerate(row) if j] for row in partners[:count].tolist())
-        return list(zip(origins[:count].tolist(), layers, strict=True))
+        return list(zip(origins.tolist(), layers, np.split(grown, ends[:count]), strict=False))
 
     def _moves(self, candidate: _Candidate) -> Iterator[tuple[_Move, float]]:
         """The moves on free channels that change some output, each with the score after it."""

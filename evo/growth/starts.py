@@ -1,81 +1,93 @@
-"""Where networks begin. Few starts lead to a good network, so each is drawn anew."""
+"""Where networks begin: hypercubes and small grown parts, side by side or in a grid."""
 
 import random
+from dataclasses import dataclass
 
 from evo.growth.beam import Growth, grow
 from evo.growth.layers import Nearness
 from evo.settings import SearchSettings
 from networks.goals import Goal
 from networks.network import Network
-from networks.output_sets import count_outputs
-from networks.prefixes import green_filter, product, stack
+from networks.output_sets import has_few
+from networks.prefixes import green_filter, product, stack, trimmed_cube
 
-_CUBES = (32, 16, 8, 4, 2)  # channels of hypercubes, whose outputs are very few for their depth
-_PARTS = {2: 1, 4: 4, 6: 1, 8: 12, 10: 1, 12: 4, 16: 16, 32: 64}  # channels, and how often
-_LARGEST_GROWN = 16  # channels on which growing from nothing is quick
-_WIDTHS = 16, 64  # of the beam, after a hypercube and from nothing
-_BEST = 4  # of a beam, from which one is drawn
+
+@dataclass(frozen=True)
+class Shape:
+    """A tree of parts, each on an even number of channels and its own mirror image.
+
+    Several parts are stacked, and ``copies`` of one are joined channel by channel. A shape with
+    no parts is a hypercube, or else is grown from nothing.
+    """
+
+    channels: int
+    parts: tuple["Shape", ...] = ()
+    copies: int = 1
+    is_cube: bool = False
+
+    @property
+    def layers(self) -> int:
+        """The fewest that it takes."""
+        own = (self.channels - 1).bit_length() if self.is_cube else self.channels.bit_length() - 1
+        return max((part.layers for part in self.parts), default=own) + self.copies.bit_length() - 1
 
 
 def random_start(
-    goal: Goal, depth: int, rng: random.Random, settings: SearchSettings, is_tight: bool
+    goal: Goal, depth: int, line: random.Random, rng: random.Random, settings: SearchSettings
 ) -> Network:
-    """Parts side by side, nested so that the whole is symmetric, or a grid of four.
+    """``line`` draws the shape, which a line of descent inherits, and ``rng`` the rest.
 
-    Where depth ``is_tight``, only the largest hypercube that fits comes near to a network.
+    Parts stay apart for some layers, and at least until their outputs together are few enough.
     """
     channels = goal.channels
-    if goal.runs or channels < _CUBES[-2]:
+    if goal.runs or channels < 4:
         return Network(channels)
-    if channels % 8 == 0 and rng.random() < settings.grids:
-        rows = channels // 4
-        return product(_part(rows, (rows - 1).bit_length(), rng, settings), green_filter(4))
-    sizes = _sizes(channels, rng, is_tight or rng.random() < settings.largest_cube)
-    layers, (fewest, most) = max(sizes).bit_length() - 1, settings.free_layers
-    if not is_tight:
-        layers = max(layers, rng.randint(2, 5))
-    elif rng.random() < settings.late_joins:
-        layers = max(layers, depth - rng.randint(fewest, most))
-    else:
-        layers += rng.randrange(2)
-    fills = is_tight or rng.random() < 0.5  # or else small hypercubes wait for the others
+    shape = random_shape(channels - channels % 2, line, settings)
+    layers = shape.layers
+    while line.random() < settings.late_joins and layers < depth - settings.free_layers[0]:
+        layers += 1
     while True:
-        parts = {
-            size: _part(size, layers, rng, settings)
-            if fills or size not in _CUBES
-            else green_filter(size)
-            for size in dict.fromkeys(sizes)
-        }
-        start = stack([parts[size] for size in sizes] + [Network(1)] * (channels % 2), nested=True)
-        if (
-            layers >= min(depth - fewest, channels)
-            or count_outputs(start, goal) <= settings.start_outputs
-        ):
-            return start
-        layers, fills = layers + 1, True
+        start = _built(shape, layers, layers, rng, settings)
+        start = stack([start, Network(1)], nested=True) if channels % 2 else start
+        if layers >= min(depth, channels) or has_few(start, goal, settings.start_outputs):
+            return start.head(depth)
+        layers += 1
 
 
-def _sizes(channels: int, rng: random.Random, around_a_cube: bool) -> list[int]:
-    left, sizes = channels - channels % 2, list[int]()
-    if around_a_cube:
-        cube = next(size for size in _CUBES if size <= left)
-        return [cube, left - cube] if left > cube else [cube]
-    while left:
-        fitting = [size for size in _PARTS if size <= left]
-        again = sizes and sizes[-1] <= left and rng.random() < 0.5
-        sizes.append(sizes[-1] if again else rng.choices(fitting, [_PARTS[n] for n in fitting])[0])
-        left -= sizes[-1]
-    return sizes
+def random_shape(channels: int, rng: random.Random, settings: SearchSettings) -> Shape:
+    """Most are built around a large hypercube, whose outputs are very few for its depth."""
+    cube = 1 << (channels - 1).bit_length()
+    is_small = channels <= settings.largest_grown
+    is_near = 8 * channels >= 7 * cube
+    chance = settings.whole_cubes if channels == cube else settings.trimmed_cubes * is_near
+    if channels == 2 or rng.random() < chance:
+        return Shape(channels, is_cube=True)
+    if is_small and rng.random() < settings.grown_parts:
+        return Shape(channels)
+    if not is_small and channels % 4 == 0 and rng.random() < settings.grids:
+        copies = rng.choice((2, 4)) if channels % 8 == 0 else 2
+        return Shape(channels, (random_shape(channels // copies, rng, settings),), copies)
+    size = cube // (2 if cube < 8 or rng.random() < settings.largest_cube else 4)
+    parts = (Shape(size, is_cube=True),) * (channels // size if size < cube // 2 else 1)
+    if left := channels - size * len(parts):
+        rest = random_shape(left, rng, settings)
+        parts += rest.parts if len(rest.parts) > 1 and rng.random() < 0.5 else (rest,)
+    return Shape(channels, parts)
 
 
-def _part(channels: int, layers: int, rng: random.Random, settings: SearchSettings) -> Network:
-    if channels in _CUBES:
-        base = green_filter(channels).head(layers)
-    elif channels > _LARGEST_GROWN:
-        own, sizes = min(layers, 4), _sizes(channels, rng, around_a_cube=True)
-        base = stack([_part(size, own, rng, settings) for size in sizes], nested=True)
-    else:
-        base = Network(channels)
+def _built(
+    shape: Shape, apart: int, layers: int, rng: random.Random, settings: SearchSettings
+) -> Network:
+    """Its parts stay ``apart`` for so many of its ``layers``."""
+    base, is_small = Network(shape.channels), shape.channels <= settings.largest_grown
+    if shape.is_cube:
+        base = trimmed_cube(shape.channels)
+    elif shape.parts:
+        columns = green_filter(shape.copies)
+        own = (layers if shape.copies > 1 else apart) - columns.depth
+        parts = {p: _built(p, p.layers, own, rng, settings) for p in dict.fromkeys(shape.parts)}
+        base = product(stack([parts[part] for part in shape.parts], nested=True), columns)
+    low, high = settings.part_width if is_small else settings.width[:1] * 2
     score = Nearness(1 + rng.uniform(0, settings.base[1]))
-    growth = Growth(_WIDTHS[not base.depth], score, True, rng.getrandbits(32))
-    return rng.choice(grow([base], growth, layers - base.depth)[:_BEST])
+    growth = Growth(round(low * (high / low) ** rng.random()), score, True, rng.getrandbits(32))
+    return rng.choice(grow([base], growth, layers - base.depth)[: settings.best_parts])

@@ -41,9 +41,7 @@ def improve(
     """
     goal, keep, channels = objective.goal, objective.keep, network.channels
     room = min(objective.depth, network.depth + _MOST_UNUSED_LAYERS) - keep
-    spare = (
-        rng.randrange(2) if walk.price else 0
-    )  # a layer that helps some networks, and traps others
+    spare = rng.random() < walk.spare
     if room < 1 or channels < 2:
         return network
     vectors = _unsorted(outputs(prefix := network.head(keep), goal), channels)
@@ -57,7 +55,8 @@ def improve(
         for i, j in layer:
             row[i], row[j] = j, i
     shuffled = np.random.default_rng(rng.getrandbits(32)).permutation(vectors)
-    tuning = walk.price, *walk.heat, *walk.heat_share, walk.copies, walk.queue, walk.front
+    memory = max(1, walk.queue // max(1, walk.copies))
+    tuning = walk.price, *walk.heat, *walk.heat_share, walk.copies, memory, walk.front
     moves = np.repeat(np.arange(len(walk.moves), dtype=np.uint8), walk.moves)
     wanted = sum(1 << c for c in goal.wanted) * (objective.operations and not goal.wants_all)
     work = (

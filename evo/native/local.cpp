@@ -2,47 +2,43 @@
 // input that it fails on and, when it shrinks, for each comparator.
 //
 // Trials see only the *front* blocks, into which inputs move when they catch a fault. Now and then
-// the walk is checked on the others, and goes back if it has broken too many. Block 0 is a queue of
-// copies of inputs that failed lately. They count again there, which ends local minima.
+// the walk is checked on the others, and goes back if it has broken too many. Inputs that keep
+// failing gain weight, which ends local minima.
 #include <tuple>
+#include <utility>
 
 #include "inputs.hpp"
 #include "moves.hpp"
-
-// Choosing at load time needs ifunc, which glibc has and musl lacks.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define FOR_EACH_PROCESSOR __attribute__((flatten, target_clones("arch=x86-64-v3", "default")))
-#else
-#define FOR_EACH_PROCESSOR
-#endif
+#include "processors.hpp"
 
 namespace {
 
 // As `Walk` in evo/settings.py has them.
 struct Tuning {
-    double price, firstHeat, lastHeat, firstShare, lastShare, copies, queue, front, spread,
+    double price, firstHeat, lastHeat, firstShare, lastShare, gains, memory, front, spread,
         firstLateness, lastLateness, straying;
 };
 
-constexpr int kTrials = 1000;  // between two additions to the queue
+constexpr int kTrials = 1000;  // between two changes of the weights
 constexpr double kMostUnchecked = 500;
 
 class Search {
   public:
-    Search(Inputs inputs, const Tuning& tuning, std::vector<Move> moves, uint64_t wanted, int room,
-           uint64_t seed)
-        : inputs_(std::move(inputs)), tuning_(tuning), moves_(std::move(moves)), wanted_(wanted),
-          room_(room), random_(seed) {}
+    Search(int channels, Inputs inputs, const Tuning& tuning, std::vector<Move> moves,
+           uint64_t wanted, int room, uint64_t seed)
+        : runner_(channels), inputs_(std::move(inputs)), tuning_(tuning), moves_(std::move(moves)),
+          wanted_(wanted), room_(room), random_(seed) {}
 
     // The suffix with fewest failures, and of those the cheapest.
     FOR_EACH_PROCESSOR Suffix improve(Suffix current, int64_t work) {
+        trace_.resize(size_t(current.depth()) * current.channels());
         Suffix best = current, checked = current, sound = current;
-        least_ = {failures(current, 1), current.excess(room_), price(current)};
+        least_ = {failures(current, inputs_.blocks()), current.excess(room_), price(current)};
         setFront(std::get<0>(least_));
         backCost(current, INT32_MAX);
         double patience = 4, soundAt = 0;
-        while (work_ < work && (std::get<0>(least_) > 0 || tuning_.price > 0)) {
-            const double done = double(work_) / double(work);
+        while (runner_.work < work && (std::get<0>(least_) > 0 || tuning_.price > 0)) {
+            const double done = double(runner_.work) / double(work);
             const int cost = walk(current, int(patience), done);
             if (backCost(current, int(tuning_.spread * (cost + 1))) > tuning_.spread * (cost + 1)) {
                 current = checked;
@@ -76,29 +72,38 @@ class Search {
         lateness_ = float(tuning_.firstLateness *
                           std::pow(tuning_.lastLateness / tuning_.firstLateness, done));
         Suffix changed = current;
-        float paid = price(current), unlimited = 1e9F;
-        int cost = frontCost(changed, unlimited, false), layers = reach(current);
+        float paid = price(current);
+        int cost = refresh(current), layers = reach(current);
         for (int left = 50 * kTrials; changes > 0 && left > 0; left--) {
-            if (++trials_ % kTrials == 0) cost = enqueue(current);
+            if (++trials_ % kTrials == 0) cost = reweigh(current);
             changed = current;
-            work_ += 30 + 4 * current.depth();
+            runner_.work += 60 + 8 * current.depth();
             if (!change(changed, layers)) continue;
+            const int first = changed.shared(current);
             // Drawing the acceptable cost first lets most trials fail on the first block.
-            const float slack = (heat + share * float(cost)) * random_.exponential();
-            float room = paid + float(cost) + slack - price(changed);
-            const int own = room < 0 ? 0 : frontCost(changed, room, tuning_.price > 0);
-            if (float(own) > room) continue;
-            std::swap(current, changed);
-            if (tuning_.price > 0 && random_.below(4) == 0) current.pack();
-            changes--, cost = own, paid = price(current), layers = reach(current);
+            const float room = paid + float(cost) +
+                               (heat + share * float(cost)) * random_.exponential() -
+                               price(changed);
+            if (first == current.depth() || !passes(changed, first, room)) continue;
+            if (tuning_.price > 0 && random_.below(4) == 0) changed.pack();
+            std::swap(current, changed), std::swap(costs_, trialCosts_);
+            retrace(current, current.shared(changed));
+            cost = std::accumulate(costs_.begin(), costs_.end(), 0);
+            changes--, paid = price(current), layers = reach(current);
             if (cost == 0 && std::tuple(0, current.excess(room_), paid) < least_) break;
         }
-        return cost;
+        return tuning_.price > 0 ? refresh(current) : cost;
     }
 
     bool change(Suffix& suffix, int layers) {
+        // A comparator that would not swap any of the hardest inputs is not worth a trial.
+        const auto swaps = [&](int layer, int a, int b) {
+            const Row* rows = &trace_[size_t(layer) * suffix.channels()];
+            return Row{rows[a].bits & ~rows[b].bits}.any();
+        };
         do {
-            if (!mutate(suffix, moves_[random_.below(int(moves_.size()))], layers, random_)) {
+            if (!mutate(suffix, moves_[random_.below(int(moves_.size()))], layers, random_,
+                        swaps)) {
                 return false;
             }
         } while (random_.below(8) == 0);
@@ -126,96 +131,115 @@ class Search {
         return unit(suffix) * (cost + lateness_ * float(suffix.excess(room_)));
     }
 
-    // Gives up past `room`. With `completes` it spends room on comparators that sort the failures.
-    int frontCost(Suffix& suffix, float& room, bool completes) {
-        runner_.load(suffix);
-        int cost = 0;
+    // Whether the front costs no more than `room`. In shrinking it spends room on comparators that
+    // sort the failures.
+    bool passes(Suffix& suffix, int first, float room) {
+        trialCosts_.resize(front_);
+        if (room < 0) return false;
         for (int block = 0; block < front_; block++) {
-            int own = run(block);
-            while (completes && own > 0 && room - float(cost) >= unit(suffix)) {
+            int own = block == 0 ? runner_.run(suffix, inputs_.weights(0),
+                                               &trace_[size_t(first) * suffix.channels()], first)
+                                 : run(suffix, block);
+
+            while (tuning_.price > 0 && own > 0 && room >= unit(suffix)) {
                 const auto [i, j] = runner_.window();
                 const int layer = std::max(suffix.end(i), suffix.end(j));
                 if (layer == suffix.depth()) break;
                 room += price(suffix);
                 suffix.link(layer, i, j);
                 room -= price(suffix);
-                own = runner_.append(i, j);
-                if (suffix.image(i) != i && suffix.image(i) != j) {
-                    own = runner_.append(suffix.image(j), suffix.image(i));
-                }
+                runner_.compare(i, j);
+                if (suffix.image(i) != i && suffix.image(i) != j)
+                    runner_.compare(suffix.image(j), suffix.image(i));
+                own = runner_.cost();
             }
-            if (cost += own; float(cost) > room) {
-                if (block > 1 && own > 0) promote(block, runner_.failing.first(), 1, block);
-                break;
+            trialCosts_[block] = own;
+            if (room -= float(own); room < 0) {
+                if (block > 0 && own > 0 && catchers_.size() < 24) {
+                    catchers_.push_back(block * kLanes +
+                                        runner_.failing.first(random_.below(kWords)));
+                }
+                return false;
             }
         }
-        return cost;
+        return true;
+    }
+
+    void retrace(const Suffix& suffix, int first) {
+        if (first == suffix.depth()) return;
+        costs_[0] = runner_.run(suffix, inputs_.weights(0),
+                                &trace_[size_t(first) * suffix.channels()], first, trace_.data());
+    }
+
+    // After the front has changed. Returns its cost.
+    int refresh(const Suffix& suffix) {
+        costs_.resize(front_);
+        std::copy_n(inputs_.block(0), suffix.channels(), trace_.data());
+        retrace(suffix, 0);
+        for (int block = 1; block < front_; block++) costs_[block] = run(suffix, block);
+        return std::accumulate(costs_.begin(), costs_.end(), 0);
     }
 
     // Gives up past the limit. If it does not, `failing_` counts all the inputs that fail.
     int backCost(const Suffix& suffix, int limit) {
-        failing_ = failures(suffix, 1, front_);
+        failing_ = failures(suffix, front_);
         std::vector<int> lanes;
         int cost = 0;
         for (int block = front_; block < inputs_.blocks() && cost <= limit; block++) {
-            if (const int own = run(block); own > 0) {
-                cost += own;
-                addFailures(block, lanes);
-            }
+            cost += run(suffix, block, &lanes);
         }
         failing_ += int(lanes.size());
-        for (const int lane : lanes)
-            promote(lane / kLanes, lane % kLanes, (front_ + 1) / 2, front_);
+        for (const int lane : lanes) promote(lane, front_ / 2, front_);
         return cost;
     }
 
-    int failures(const Suffix& suffix, int first, int end = INT32_MAX) {
-        runner_.load(suffix);
-        int count = 0;
-        for (int block = first; block < std::min(end, inputs_.blocks()); block++) {
-            count += run(block) > 0 ? runner_.failing.count() : 0;
-        }
-        return count;
+    // Among so many blocks.
+    int failures(const Suffix& suffix, int blocks) {
+        std::vector<int> lanes;
+        for (int block = 0; block < blocks; block++) run(suffix, block, &lanes);
+        return int(lanes.size());
     }
 
     // Returns the new cost.
-    int enqueue(Suffix& suffix) {
+    int reweigh(const Suffix& suffix) {
+        for (const int lane : std::exchange(catchers_, {})) {
+            promote(lane, 0, random_.below(2) == 0 ? 1 : lane / kLanes);
+        }
         std::vector<int> lanes;
-        runner_.load(suffix);
-        for (int block = 1; block < front_; block++) {
-            if (run(block) > 0) addFailures(block, lanes);
+        for (int block = 0; block < front_; block++) run(suffix, block, &lanes);
+        // The nearer the miss, the more there is to lose by shaking it.
+        const int gains = tuning_.price > 0
+                              ? int(tuning_.gains)
+                              : std::min(int(tuning_.gains), 1 + std::get<0>(least_) / 5);
+        for (int gain = 0; gain < gains && !lanes.empty(); gain++) {
+            inputs_.addWeight(lanes[random_.below(int(lanes.size()))], 1);
         }
-        for (int copy = 0; copy < tuning_.copies; copy++) {
-            const uint64_t vector =
-                lanes.empty() ? 0 : inputs_.get(lanes[random_.below(int(lanes.size()))]);
-            inputs_.put(next_++ % int(tuning_.queue), vector);
+        const auto memory = int(tuning_.memory);
+        for (int block = 0; block < front_; block++) {
+            inputs_.weighted(block).each(block, [&](int lane) {
+                inputs_.addWeight(lane, -(inputs_.weight(lane) + random_.below(memory)) / memory);
+            });
         }
-        float unlimited = 1e9F;
-        return frontCost(suffix, unlimited, false);
-    }
-
-    void addFailures(int block, std::vector<int>& lanes) const {
-        for (int word = 0; word < kWords; word++) {
-            for (uint64_t bits = runner_.failing.bits[word]; bits != 0; bits &= bits - 1) {
-                lanes.push_back(block * kLanes + 64 * word + __builtin_ctzll(bits));
-            }
-        }
+        return refresh(suffix);
     }
 
     // Exchange an input with one in these blocks.
-    void promote(int block, int lane, int first, int end) {
-        inputs_.exchange(block * kLanes + lane,
-                         first * kLanes + random_.below((end - first) * kLanes));
-        work_ += 200;
+    void promote(int lane, int first, int end) {
+        const int from = first * kLanes;
+        inputs_.exchange(lane, from + random_.below(end * kLanes - from));
+        runner_.work += 200;
     }
 
     void setFront(int failing) {
-        front_ = std::min(inputs_.blocks(), 1 + int(tuning_.front) + failing / 16);
+        front_ = std::min(inputs_.blocks(), int(tuning_.front) + failing / 32);
     }
 
-    int run(int block) {
-        work_ += runner_.size() + 40;
-        return runner_.run(inputs_.block(block));
+    // Adds the inputs that fail to `lanes`.
+    int run(const Suffix& suffix, int block, std::vector<int>* lanes = nullptr) {
+        const int cost = runner_.run(suffix, inputs_.weights(block), inputs_.block(block));
+        if (lanes != nullptr)
+            runner_.failing.each(block, [&](int lane) { lanes->push_back(lane); });
+        return cost;
     }
 
     Runner runner_;
@@ -227,8 +251,12 @@ class Search {
     Random random_;
     std::tuple<int, int, float> least_;  // failures, excess and price
     float lateness_ = 0;
-    int front_ = 0, failing_ = 0, next_ = 0;
-    int64_t work_ = 0, trials_ = 0;
+    int front_ = 0, failing_ = 0;
+    int64_t trials_ = 0;
+    // Of the current suffix: block 0 before each layer, and each front block's cost.
+    std::vector<Row> trace_;
+    std::vector<int> costs_, trialCosts_;
+    std::vector<int> catchers_;  // lanes past block 0 that have ended trials
 };
 
 }  // namespace
@@ -238,8 +266,8 @@ extern "C" __attribute__((visibility("default"))) void
 improve(int64_t channels, int64_t depth, int64_t room, int64_t symmetric, Partners* layers,
         const uint64_t* vectors, int64_t count, const Tuning* tuning, const Move* moves,
         int64_t kinds, const uint64_t* wanted, int64_t work, uint64_t seed) {
-    Search search({int(channels), vectors, count}, *tuning, {moves, moves + kinds}, *wanted,
-                  int(room), seed);
+    Search search(int(channels), {int(channels), vectors, count}, *tuning, {moves, moves + kinds},
+                  *wanted, int(room), seed);
     const Suffix best = search.improve({layers, int(depth), int(channels), symmetric != 0}, work);
     for (const Layer& layer : best.layers()) *layers++ = layer.partners;
 }

@@ -35,12 +35,19 @@ enum Move : uint8_t {
     kReverse,
 };
 
-// `left` layers follow.
-inline bool changeChannels(Suffix& suffix, Move move, int layer, int left, Random& random) {
+// `left` layers follow. A new comparator is one that `swaps`.
+template <typename Swaps>
+bool changeChannels(Suffix& suffix, Move move, int layer, int left, Random& random,
+                    const Swaps& swaps) {
     // Late comparators are short, as little can be put right after them.
     const int channels = suffix.channels();
-    const int span = 1 + random.below(std::min(channels - 1, 2 + left + left * left / 7));
-    const int a = random.below(channels - span), b = a + span;
+    const bool adds = move == kTrade || move == kLink || move == kInsert;
+    int a = 0, b = 0;
+    for (int tries = 0; tries == 0 || (adds && !swaps(layer, a, b)); tries++) {
+        if (tries == 16) return false;
+        const int span = 1 + random.below(std::min(channels - 1, 2 + left + left * left / 7));
+        a = random.below(channels - span), b = a + span;
+    }
     const int c = suffix.partner(layer, a), d = suffix.partner(layer, b);
     if (move == kInsert) return suffix.insert(layer, a, b);
     if (move == kTwist) suffix.twist(layer, suffix.depth(), a, b, true);
@@ -93,10 +100,11 @@ inline bool changeComparator(Suffix& suffix, Move move, int layer, int here, Ran
 }
 
 // False if the change makes no sense. The suffix is then spoilt.
-inline bool mutate(Suffix& suffix, Move move, int layers, Random& random) {
+template <typename Swaps>
+bool mutate(Suffix& suffix, Move move, int layers, Random& random, const Swaps& swaps) {
     if (move <= kInsert) {
         const int layer = random.below(layers);
-        return changeChannels(suffix, move, layer, layers - 1 - layer, random);
+        return changeChannels(suffix, move, layer, layers - 1 - layer, random, swaps);
     }
     for (int tries = 0; tries < 8; tries++) {
         const int layer = random.below(layers), channel = random.below(suffix.channels());

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <cstring>
 #include <numeric>
 #include <vector>
 
@@ -31,6 +32,14 @@ class Suffix {
     int channels() const { return channels_; }
     int partner(int layer, int channel) const { return layers_[layer].partners[channel]; }
     int image(int channel) const { return symmetric_ ? channels_ - 1 - channel : channel; }
+
+    // The number of first layers that the two have in common.
+    int shared(const Suffix& other) const {
+        int layer = 0;
+        while (layer < depth() && std::memcmp(&layers_[layer], &other.layers_[layer], 64) == 0)
+            layer++;
+        return layer;
+    }
 
     // The first layer from this one on that uses the channel, or the depth.
     int nextUse(int layer, int channel) const {

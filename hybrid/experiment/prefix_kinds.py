@@ -61,7 +61,7 @@ class Green(Settings):
         return [green_filter(channels, self.layers, self.blocks)]
 
 
-class Layers(Settings):
+class GivenLayers(Settings):
     """Layers written out in the experiment."""
 
     kind: Literal["layers"] = "layers"
@@ -69,6 +69,9 @@ class Layers(Settings):
 
     def build(self, channels: int, _: Context) -> list[Network]:
         return [Network(channels, self.layers)]
+
+
+NOTHING = GivenLayers(layers=[])
 
 
 class Listed(Settings):
@@ -188,7 +191,7 @@ class Remove(Settings):
 
 
 Prefix = Annotated[
-    FirstLayer | Green | Layers | Listed | File | TwoLayer | Stack | Grow | Remove,
+    FirstLayer | Green | GivenLayers | Listed | File | TwoLayer | Stack | Grow | Remove,
     Field(discriminator="kind"),
 ]
 for _model in (Part, Stack, Grow, Remove):
@@ -210,7 +213,7 @@ def inlined(prefix: Prefix, channels: int) -> Prefix:
         found = [list(map(list, network.layers)) for network in prefix.build(channels, Context())]
         if len(found) > 1:
             return Listed(kind="list", prefixes=found)
-        return Layers(kind="layers", layers=found[0])
+        return GivenLayers(kind="layers", layers=found[0])
     if isinstance(prefix, Stack):
         parts = [
             Part(channels=p.channels, prefix=inlined(p.prefix, p.channels)) for p in prefix.parts

@@ -22,7 +22,7 @@ _LEAST_LEFT = 0.1  # of a refutation that has taken longer than expected
 
 
 @dataclass(frozen=True)
-class Division:
+class SplitProgress:
     """An open prefix that has been divided or probed. ``paths`` has estimates in CPU seconds."""
 
     label: str
@@ -60,7 +60,7 @@ class Status:
     hardest: Network | None
     hardest_cpu_seconds: float
     remaining_cpu_seconds: float | None
-    divisions: tuple[Division, ...] = ()
+    divisions: tuple[SplitProgress, ...] = ()
     remaining_range: tuple[float, float] | None = None
     stage_cpu_seconds: dict[str, float] = field(default_factory=dict)
     found_by: str | None = None
@@ -166,11 +166,13 @@ def _remaining(
     return at(price / factor), at(price), at(price * factor)
 
 
-def _divisions(store: Store, entries: list[Entry], spent: dict[int, float]) -> Iterator[Division]:
+def _divisions(
+    store: Store, entries: list[Entry], spent: dict[int, float]
+) -> Iterator[SplitProgress]:
     for entry in entries:
         if entry.state == "open" and entry.evolution:
             order = entry.evolution.elite[0].permutation
             paths = [path.cpu_seconds for path in store.paths(entry, order)]
             if entry.parts or paths:
                 parts = len(open_parts(entry.parts))
-                yield Division(entry.label, parts, spent.get(entry.id, 0), tuple(paths))
+                yield SplitProgress(entry.label, parts, spent.get(entry.id, 0), tuple(paths))

@@ -21,8 +21,6 @@ from networks.words import counted
 
 log = logging.getLogger(__name__)
 
-_TURNS_WHEN_NEAR = 4  # times as many
-
 
 def breeder_for(experiment: Experiment, objective: Objective, **more: Any) -> Breeder:
     """With the experiment's settings and functions."""
@@ -59,9 +57,8 @@ class Evolver:
         seed: int,
         scheduler: Scheduler,
         store: Store | None = None,
-        can_start: bool = True,
     ) -> None:
-        self.population = Population(breeder, seed, can_start)
+        self.population = Population(breeder, seed)
         self._name, self._breeder, self._scheduler, self._store = name, breeder, scheduler, store
         if store:
             load_population(store, name, self.population, breeder.objective.goal)
@@ -120,7 +117,7 @@ class Evolver:
         """Before the round of guesses that it has earned its turns for."""
         settings, best = self._breeder.settings, self.population.best
         turns = settings.turns * (
-            _TURNS_WHEN_NEAR if best and best.failures <= settings.near else 1
+            settings.turns_when_near if best and best.failures <= settings.near else 1
         )
         before_round = math.ceil(math.log(self.population.turns / turns, settings.turns_growth))
         return max(0, before_round), -1, self.population.turns

@@ -21,10 +21,11 @@ from evo.growth.beam import Growth
 from evo.growth.layers import Nearness
 from evo.local.objective import Objective
 from evo.local.search import can_repair
+from evo.settings import Guessing
 from hybrid.execution.scheduler import Priority, first
-from hybrid.experiment.prefix_kinds import Context, Prefix
+from hybrid.experiment.prefix_kinds import NOTHING, Context, Prefix
 from hybrid.search.evolving import Evolver, breeder_for
-from hybrid.search.jobs import Build, Extend
+from hybrid.search.jobs import Build, Drawn, Extend
 from hybrid.search.refuting import refute
 from hybrid.search.steps import Search
 from hybrid.storage.populations import earlier_candidates
@@ -36,17 +37,6 @@ from networks.words import counted
 from sat.problem import Problem
 
 log = logging.getLogger(__name__)
-
-_FIRST_ALLOWANCE = 8  # first budgets: enough to try the few best guesses once
-_FIRST_WIDTH = 64  # of the beam, which then takes about as long as the solver
-_MAX_BREADTH = 64  # a wider beam costs more memory than its guesses are worth
-_MOST_FREE_LAYERS = 7  # with more, a guess stays open for minutes
-_MOST_TO_SELECT = 5  # the same for other goals, whose last layers have more freedom
-_CHEAP_FREE_LAYERS = 5  # with no more than these, a guess is settled in a moment,
-_CHEAP_PRICE = 0.125  # so eight times as many are tried
-_FIRST_SCORES = 1.03, 1.0  # bases of `Nearness`
-_SCORE_STEP = 0.02  # the standard deviation from the better score to its next rival
-_WORTH_LOOKING_AHEAD = 13  # channels; below, the solver is quicker on its own
 
 
 @dataclass(frozen=True)
@@ -62,11 +52,14 @@ class Line:
         """The question for each prefix."""
         return [Problem(prefix, self.depth, self.symmetric, goal=self.goal) for prefix in prefixes]
 
-    def prices(self) -> dict[int, float]:
+    def prices(self, settings: Guessing) -> dict[int, float]:
         """The depths to guess at, each with the share of an allowance that one budget costs."""
-        free = min(self.depth // 2 + 1, _MOST_FREE_LAYERS if self.goal.sorts else _MOST_TO_SELECT)
+        free = min(self.depth // 2 + 1, settings.free_layers[not self.goal.sorts])
         deepest = min(self.depth - free + 1, self.goal.channels)
-        return {deepest: _CHEAP_PRICE if free - 1 <= _CHEAP_FREE_LAYERS else 1, deepest - 1: 1}
+        return {
+            deepest: settings.cheap_price if free - 1 <= settings.cheap_layers else 1,
+            deepest - 1: 1,
+        }
 
 
 class _Round:
@@ -77,20 +70,22 @@ class _Round:
         search: Search,
         line: Line,
         number: int = 0,
-        scores: tuple[float, float] = _FIRST_SCORES,
+        scores: tuple[float, float] | None = None,
     ) -> None:
         self._search, self._line, self._number = search, line, number
+        self._settings = settings = search.experiment.search.guess
+        self._prices = line.prices(settings)
         self._name = f"{line.name}, round {number + 1}"
         self._seed = search.experiment.seed << 32 | number
-        self._breadth = min(1 << number, _MAX_BREADTH)
-        self._allowance = _FIRST_ALLOWANCE * 2.0 ** min(number, 60)
+        self._breadth = min(1 << number, settings.breadth)
+        self._allowance = settings.allowance * 2.0 ** min(number, 60)
         self._entries: list[Entry] = []
-        self._guesses: dict[float, list[Entry]] = {score: [] for score in scores}
+        self._guesses: dict[float, list[Entry]] = {score: [] for score in scores or settings.bases}
 
     def following(self) -> "_Round":
         """The next round, with the better score and a new rival near it."""
         best = max(self._guesses, key=lambda score: _hardness(self._guesses[score]))
-        rival = 1 + abs(round(random.Random(self._seed).gauss(best - 1, _SCORE_STEP), 3))
+        rival = 1 + abs(round(random.Random(self._seed).gauss(best - 1, self._settings.step), 3))
         return _Round(self._search, self._line, self._number + 1, (best, rival))
 
     @property
@@ -98,7 +93,7 @@ class _Round:
         """Whether any prefix got an answer or a restart. If not, no later round would either."""
         return any(entry.state != "open" or entry.spent_budgets for entry in self._entries)
 
-    async def build(self, description: Prefix, role: Role) -> list[Network]:
+    async def build(self, description: Prefix | Drawn, role: Role) -> list[Network]:
         """The prefixes that a description stands for at this breadth."""
         line, functions = self._line, self._search.functions
         context = Context(line.symmetric, self._seed, functions, self._breadth, goal=line.goal)
@@ -107,7 +102,7 @@ class _Round:
 
     async def guess(self, bases: list[Network]) -> Network | None:
         """Extend the bases to each depth that is worth a guess, and try the best."""
-        depths = [depth for depth in self._line.prices() if bases and depth > bases[0].depth]
+        depths = [depth for depth in self._prices if bases and depth > bases[0].depth]
         return await first(self._guess_at(*kind, bases) for kind in product(depths, self._guesses))
 
     async def share(self, entries: list[Entry], price: float = 1) -> Network | None:
@@ -116,8 +111,8 @@ class _Round:
         return await first(self._try(entry, price * rank) for rank, entry in enumerate(entries, 1))
 
     async def _guess_at(self, depth: int, score: float, bases: list[Network]) -> Network | None:
-        line, width = self._line, _FIRST_WIDTH * self._breadth
-        name, price = f"{self._name}, depth {depth}, score {score:g}", line.prices()[depth]
+        line, width = self._line, self._settings.width * self._breadth
+        name, price = f"{self._name}, depth {depth}, score {score:g}", self._prices[depth]
         growth = Growth(width, Nearness(score), line.symmetric, self._seed, line.goal)
         refuted = tuple(prefix for prefix in self._refuted("guess") if prefix.depth == depth)
         guesses = await self._stored(Extend(bases, depth, growth, refuted), name)
@@ -125,8 +120,8 @@ class _Round:
         tried = {entry.problem.prefix for entry in self._entries}
         affordable = [g for g in guesses if g not in tried][: int(self._allowance / price)]
         entries = self._search.store.register(line.problems(affordable), "guess")
-        if depth == max(line.prices()):
-            self._guesses[score] = entries[:_FIRST_ALLOWANCE]
+        if depth == max(self._prices):
+            self._guesses[score] = entries[: self._settings.allowance]
         return await self.share(entries, price)
 
     async def _try(self, entry: Entry, price: float) -> Network | None:
@@ -152,6 +147,16 @@ class _Round:
         return self._search.store.refuted_prefixes(role, like)
 
 
+async def given_classes(search: Search) -> list[Entry]:
+    """The entries for the experiment's own prefixes."""
+    experiment, goal = search.experiment, search.experiment.searched_goal
+    context = Context(experiment.symmetric, experiment.seed, search.functions, goal=goal)
+    job = Build(experiment.prefix or NOTHING, goal.channels, context)
+    prefixes = dict.fromkeys(await search.run(job, "prefixes") or ())
+    problems = [Problem(p, experiment.depth, experiment.symmetric, goal=goal) for p in prefixes]
+    return search.store.register(problems, "class")
+
+
 async def complete_given(search: Search, line: Line, classes: list[Entry]) -> Network | None:
     """Settle these prefixes, racing labellings and, between restarts, guessed extensions."""
     if len(classes) == 1 and classes[0].state == "open" and not await search.evolve(classes[0]):
@@ -168,7 +173,7 @@ async def complete_given(search: Search, line: Line, classes: list[Entry]) -> Ne
 
 
 async def search_prefixes(
-    search: Search, line: Line, description: Prefix, role: Role
+    search: Search, line: Line, description: Prefix | Drawn, role: Role
 ) -> Network | None:
     """Build prefixes ever more broadly and try them, until a round has nothing left to try.
 
@@ -178,7 +183,9 @@ async def search_prefixes(
         if not (bases := await round_.build(description, role)):
             break
         # The verdict is about classes, even if a guess ends the search.
-        as_they_are = role == "class" or bases[0].depth >= min(line.prices())
+        as_they_are = role == "class" or bases[0].depth >= min(
+            line.prices(search.experiment.search.guess)
+        )
         entries = search.store.register(line.problems(bases), role) if as_they_are else []
         found = await round_.guess(bases) if role == "guess" or looks_ahead(search, line) else None
         found = found or await round_.share(entries)
@@ -187,7 +194,7 @@ async def search_prefixes(
     return None
 
 
-async def search_guesses(search: Search, line: Line, base: Prefix) -> Network | None:
+async def search_guesses(search: Search, line: Line, base: Prefix | Drawn) -> Network | None:
     """Guesses from a base, and on many channels a population beside them."""
     settings, goal = search.experiment.search, line.goal
     is_large = goal.channels >= settings.fewest_channels and not goal.runs
@@ -195,7 +202,8 @@ async def search_guesses(search: Search, line: Line, base: Prefix) -> Network | 
     guesses = "guess" in settings.stages
     if guesses and not ("repair" in settings.stages and is_large and is_deep and can_repair()):
         return await search_prefixes(search, line, base, "guess")
-    population = _by_population(search, line, await _Round(search, line).build(base, "guess"))
+    bases = [] if isinstance(base, Drawn) else await _Round(search, line).build(base, "guess")
+    population = _by_population(search, line, bases)
     if not guesses:
         return await population
     return await first([search_prefixes(search, line, base, "guess")], [population])
@@ -211,11 +219,11 @@ async def _by_population(search: Search, line: Line, bases: list[Network]) -> Ne
         bases=tuple(bases),
     )
     evolver = Evolver(line.name, breeder, experiment.seed, search.scheduler, store)
+    earlier = earlier_candidates(store, line.goal.channels, line.depth)
+    if earlier and not evolver.population.members and line.symmetric:
+        await evolver.add([(network, line.goal) for network in earlier], work=False)
     if found := next((own.result for own in evolver.population.members if own.result), None):
         return found
-    earlier = earlier_candidates(store, line.name, line.goal.channels)
-    if earlier and not evolver.population.members:
-        await evolver.add([(network, line.goal) for network in earlier], work=False)
     winner = await evolver.run(lambda child: child.result is not None)
     return winner.result if winner else None
 
@@ -252,6 +260,6 @@ def _between_rounds(effort: float) -> Priority:
 
 def looks_ahead(search: Search, line: Line) -> bool:
     """Whether guesses are worth their time."""
-    is_large = line.goal.channels >= _WORTH_LOOKING_AHEAD
+    is_large = line.goal.channels >= search.experiment.search.guess.fewest_channels
     is_wanted = search.experiment.lookahead and "guess" in search.experiment.search.stages
     return is_wanted and is_large and not is_ruled_out(line.goal, line.depth)

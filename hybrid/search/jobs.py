@@ -2,15 +2,18 @@
 
 import logging
 import math
+import random
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from statistics import mode
 
 from evo.growth.beam import Growth, grow
 from evo.growth.signatures import signature
+from evo.growth.starts import random_start
 from evo.labelling.algorithm import Evolution, Generation, evolve, head_start
 from evo.labelling.genome import inverse
-from evo.settings import GA_OPERATORS, GASettings
+from evo.settings import GA_OPERATORS, GASettings, SearchSettings
 from hybrid.execution.pool import Report
 from hybrid.experiment.functions import UserFunction
 from hybrid.experiment.prefix_kinds import Context, Prefix
@@ -20,7 +23,7 @@ from networks.network import Network, untangle
 from networks.output_sets import (
     MAX_OUTPUTS,
     TooManyOutputsError,
-    count_outputs,
+    has_few,
     outputs,
     without_redundant,
 )
@@ -37,10 +40,25 @@ _REPORT_SECONDS = 0.1  # every report costs the coordinator some time
 
 
 @dataclass(frozen=True)
+class Drawn:
+    """Starts such as the population has, as the description of prefixes."""
+
+    depth: int
+    settings: SearchSettings
+
+    def build(self, channels: int, context: Context) -> list[Network]:
+        goal, rng = Goal.parse(context.goal, channels), random.Random(context.seed)
+        draws = range(max(1, self.settings.first_starts))
+        starts = [random_start(goal, self.depth, rng, rng, self.settings) for _ in draws]
+        depth = mode(start.depth for start in starts)  # a beam grows all of them in step
+        return [start for start in starts if start.depth == depth]
+
+
+@dataclass(frozen=True)
 class Build:
     """Make the prefixes that a description stands for."""
 
-    description: Prefix
+    description: Prefix | Drawn
     channels: int
     context: Context
     refuted: tuple[Network, ...] = ()
@@ -49,11 +67,8 @@ class Build:
     def __call__(self, report: Report) -> list[Network]:
         try:
             prefixes = self.description.build(self.channels, replace(self.context, report=report))
-            if (
-                self.optional
-                and prefixes
-                and count_outputs(prefixes[0], self.context.goal) > MAX_OUTPUTS
-            ):
+            goal = Goal.parse(self.context.goal, self.channels)
+            if self.optional and prefixes and not has_few(prefixes[0], goal, MAX_OUTPUTS):
                 return []
         except TooManyOutputsError:
             if self.optional:

@@ -99,10 +99,13 @@ def repair(
     network = network if network.depth <= depth else network.packed().head(depth)
     # Sorting takes no more further layers than channels.
     objective = Objective(goal, min(depth, network.depth + network.channels))
-    breeder, found = breeder_for(settings, objective, shrinks=False), list[Network]()
+    breeder, found = (
+        breeder_for(settings, objective, shrinks=False, can_start=False),
+        list[Network](),
+    )
 
     async def work(scheduler: Scheduler) -> None:
-        evolver = Evolver("repairs", breeder, seed, scheduler, can_start=False)
+        evolver = Evolver("repairs", breeder, seed, scheduler)
         await evolver.add([(network, goal)], work=False)
 
         def is_done(child: Individual) -> bool:
@@ -196,9 +199,9 @@ async def _shrink(
         return best.network.size <= experiment.shrink_to
 
     name = "fewer operations" if objective.operations else "fewer comparators"
-    breeder = breeder_for(experiment, objective, shrinks=True)
     can_start = not (objective.keep or objective.goal.runs)
-    evolver = Evolver(name, breeder, experiment.seed, scheduler, store, can_start)
+    breeder = breeder_for(experiment, objective, shrinks=True, can_start=can_start)
+    evolver = Evolver(name, breeder, experiment.seed, scheduler, store)
     if is_done(evolver.population.best):
         return
     if not evolver.population.members:

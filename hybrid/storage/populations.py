@@ -60,10 +60,18 @@ def load_population(store: Store, name: str, population: Population, target: Goa
         population.members.append(Individual(network, own, failures, fitness, narrow, *rest))
 
 
-def earlier_candidates(store: Store, name: str, channels: int) -> list[Network]:
-    """Those that a store of an earlier release has for this line of search."""
-    stored = store.fact(f"repairs of {name}", tuple[int, list[tuple[Layers, int, int]]])
-    return [store.network(channels, layers) for layers, *_ in (stored or (0, []))[1]]
+def earlier_candidates(store: Store, channels: int, depth: int) -> list[Network]:
+    """Those that earlier releases stored for a search of this size, under whatever name."""
+    found: list[Network] = []
+    for (name,) in store.query(
+        "SELECT name FROM facts WHERE name LIKE ?", f"% on {channels} channels%"
+    ):
+        if name.startswith("repairs of "):
+            _, rows = store.fact(name, tuple[int, list[tuple[Layers, int, int]]])
+            found += [store.network(channels, layers) for layers, *_ in rows]
+        elif name.startswith("population of "):
+            found += [store.network(*member[0]) for member in store.fact(name, _Stored)[2]]
+    return [network for network in found if network.depth <= depth]
 
 
 def gains(store: Store) -> list[Gain]:

@@ -23,8 +23,8 @@ from hybrid.experiment.fingerprint import fingerprint
 from hybrid.experiment.loading import anchor, overridden, read_document, validated
 from hybrid.experiment.schema import OPERATIONAL, Experiment, Seconds
 from hybrid.runner import run_on
+from hybrid.search.finding import given_classes
 from hybrid.search.steps import Search
-from hybrid.search.strategy import given_classes
 from hybrid.search.verdict import Plan
 from hybrid.storage.folder import SWEEP, claim, claimed, default_folder
 from hybrid.storage.names import LOG, RESULT

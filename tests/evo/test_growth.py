@@ -1,14 +1,16 @@
 import random
 from functools import partial
 
+import numpy as np
 import pytest
 
 from evo import window_sum
 from evo.growth.beam import Growth, grow
 from evo.growth.layers import LayerSearch, Nearness
 from evo.growth.signatures import signature
+from evo.labelling.genome import inverse
 from networks import Network, count_outputs, first_layer, green_filter, outputs, verify
-from networks.vectors import apply_comparators, distinct
+from networks.vectors import apply_comparators, by_frequency, distinct, move_bits, reflect
 from tests.oracles import all_outputs, matchings, random_network, relabellings
 
 
@@ -57,10 +59,13 @@ def test_the_kernel_agrees_with_scoring_each_move(base, symmetric):
     for most in (2, 4, 4):
         vectors = outputs(random_network(rng, 8, 2, symmetric))
         searches = (LayerSearch(8, 999, s, symmetric, 1, most) for s in (score, partial(score)))
-        fast, slow = (apply_comparators(vectors, s.best([vectors])[0][1]) for s in searches)
-        assert score(distinct(fast), 8) == pytest.approx(
-            score(distinct(slow), 8), rel=0.02 * (base > 1)
-        )
+        vectors = np.sort(move_bits(vectors, inverse(by_frequency(vectors, 8))))
+        fast, slow = (s.best([vectors])[0] for s in searches)
+        grown = distinct(apply_comparators(vectors, fast[1]))
+        assert np.isin(fast[2], grown).all()
+        assert len(grown) == len(np.union1d(fast[2], reflect(fast[2], 8)) if symmetric else fast[2])
+        fast, slow = grown, slow[2]
+        assert score(fast, 8) == pytest.approx(score(slow, 8), rel=0.02 * (base > 1))
 
 
 def test_growth_for_a_goal_ends_in_a_network_for_it():

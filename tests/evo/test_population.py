@@ -69,10 +69,13 @@ def test_it_never_loses_its_best_and_keeps_several_lines():
     for _ in range(400):
         names.append((turn := population.next_turn()).name)
         least = min(least, fitness := rng.uniform(0, 0.5) ** 0.5)
-        population.accept(turn, [Individual(Network(4), goal, 1, fitness, record=fitness)], 1)
+        line = turn.parent.line if turn.parent else turn.seed
+        population.accept(
+            turn, [Individual(Network(4), goal, 1, fitness, None, line, 0, fitness)], 1
+        )
         assert population.best.fitness == least and len(population.members) <= 7
     assert len({member.line for member in population.members}) >= 3
-    assert [names.count(n) for n in ("start", "regrow")] == pytest.approx([80, 140], abs=3)
+    assert [names.count(n) for n in ("start", "regrow")] == pytest.approx([140, 120], abs=3)
 
 
 def test_a_turn_travels_and_repeats_itself():

@@ -2,26 +2,62 @@ import random
 
 import pytest
 
+from evo.growth.beam import Growth, grow
 from evo.growth.starts import random_start
+from evo.last_layer import before, last_pairs, pairs_around
 from evo.settings import SearchSettings
-from networks import Goal
+from networks import Goal, batcher, count_outputs
+from tests.oracles import meets, random_goal, random_network
 
 
-def start(channels, rng, **settings):
-    return random_start(Goal.parse("sort", channels), 15, rng, SearchSettings(**settings), True)
+def start(channels, line, seed=1, goal="sort", **settings):
+    rngs = random.Random(line), random.Random(seed)
+    return random_start(Goal.parse(goal, channels), 17, *rngs, SearchSettings(**settings))
+
+
+def component(network):
+    channels = {0}
+    for _ in network.layers:
+        channels.update(*(pair for pair in network.comparators if channels & {*pair}))
+    return channels
 
 
 @pytest.mark.parametrize("channels", [38, 48, 50])
 def test_a_stack_is_symmetric_and_keeps_its_parts_apart(channels):
-    network = start(channels, random.Random(1), grids=0, largest_cube=1)
+    network = start(channels, 1, grids=0, largest_cube=1)
     assert network.channels == channels and network == network.reflected()
-    cube = {0}
-    for _ in network.layers:
-        cube.update(*(pair for pair in network.comparators if cube & {*pair}))
-    assert len(cube) == 32
+    assert len(component(network)) == 32
 
 
-@pytest.mark.parametrize(("channels", "grids"), [(42, 0), (40, 1), (27, 0)])
-def test_each_start_is_new(channels, grids):
-    rng = random.Random(1)
-    assert start(channels, rng, grids=grids) != start(channels, rng, grids=grids)
+@pytest.mark.parametrize("channels", range(4, 42, 2))
+def test_every_shape_is_symmetric_and_has_few_outputs(channels):
+    network = start(channels, channels, grids=0.5, part_width=(4, 4))
+    assert network == network.reflected() and count_outputs(network) <= 1_000_000
+
+
+def test_three_hypercubes_can_be_grown_together_from_their_fifth_layer():
+    network = start(48, 1, goal="median", grids=0, largest_cube=0, late_joins=0)
+    assert network.depth == 4 and len(component(network)) == 16
+    (grown,) = grow([network], Growth(1, symmetric=True, goal="median"))
+    assert count_outputs(grown, "median") < count_outputs(network, "median") / 2
+
+
+def test_a_line_keeps_its_shape_and_draws_its_parts_anew():
+    starts = {start(42, 2, seed, grids=0, grown_parts=1, largest_cube=1) for seed in range(4)}
+    assert len(starts) > 1 == len({(own.depth, len(component(own))) for own in starts})
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_last_layer_of_pairs_makes_the_cuts_that_were_left_to_it(seed):
+    rng = random.Random(seed)
+    goal = random_goal(rng, rng.randint(3, 6)) if seed % 2 else Goal.parse("sort", 5)
+    pairs = pairs_around(seed // 2, goal)
+    networks = (random_network(rng, goal.channels, 6) for _ in range(60))
+    enough = [n for n in (*networks, batcher(goal.channels)) if meets(n, before(pairs, goal))]
+    assert enough and all(meets(network.then([pairs]), goal) for network in enough)
+    assert last_pairs(enough[-1].then([pairs]), goal) == pairs
+
+
+def test_a_pair_that_the_goal_does_not_fence_in_cannot_wait():
+    assert pairs_around(1, Goal.parse("top:3", 8)) == ()
+    assert last_pairs(batcher(8), Goal.parse("median", 8)) == ()

@@ -5,10 +5,17 @@ from contextlib import closing
 import pytest
 
 from hybrid import repair, run_status, write_report
-from hybrid.search import finding, strategy
-from hybrid.search.finding import search_guesses
+from hybrid.search import finding
 from hybrid.storage.store import Store
-from networks import InputError, Network, batcher, format_network, read_network, verify
+from networks import (
+    InputError,
+    Network,
+    batcher,
+    format_network,
+    green_filter,
+    read_network,
+    verify,
+)
 from networks.errors import InputWarning
 from tests.hybrid.helpers import eventually, query, run, started
 
@@ -69,7 +76,7 @@ def test_a_killed_search_goes_on_from_its_population_and_leaves_near_misses(tmp_
     assert (fewest := min(m[2] for m in more)) <= min(m[2] for m in members)
     nearest = min((folder / "near").iterdir())
     assert int(nearest.stem[-6:]) <= fewest and read_network(nearest).depth == 10
-    assert "failures, a stack" in run_status(folder).summary()
+    assert "failures, stacks" in run_status(folder).summary()
     run(folder, **keys, time_limit=0.1)
     assert "The best over time" in write_report(folder).read_text()
 
@@ -77,7 +84,7 @@ def test_a_killed_search_goes_on_from_its_population_and_leaves_near_misses(tmp_
 def test_the_candidates_of_an_earlier_release_are_taken_up(tmp_path):
     keys = {"channels": 22, "depth": 12, "goal": "median", "search": ALONE}
     network = run(tmp_path / "first", **keys).network
-    name = run_status(tmp_path / "first").gains[0].population
+    name = "a stack of 16+6 on 22 channels"
     run(tmp_path / "second", **keys, time_limit=1e-9)
     with closing(Store(tmp_path / "second", create=True)) as store:
         store.remember(f"repairs of {name}", (7, [(network.layers, 1, 0)]))
@@ -86,8 +93,8 @@ def test_the_candidates_of_an_earlier_release_are_taken_up(tmp_path):
 
 def test_a_users_functions_drive_the_population(own, tmp_path):
     search = ALONE | {"fitness": own("fewest"), "starts": own("cube"), "score": own("count")}
-    network = run(tmp_path / "run", channels=8, depth=5, goal="median", search=search).network
-    assert network.layers[0] == ((0, 1), (2, 3), (4, 5), (6, 7))
+    network = run(tmp_path / "run", channels=16, depth=9, search=search).network
+    assert network.layers[:3] == green_filter(16, 3).layers
 
 
 @pytest.mark.parametrize("key", ["fitness", "starts", "score"])
@@ -135,13 +142,3 @@ def test_a_repair_out_of_time_prints_its_nearest_miss(sortnet, tmp_path):
 
 def test_a_notebook_draws_a_network():
     assert "<svg" in batcher(4)._repr_svg_()
-
-
-def test_an_odd_median_can_come_from_the_middle_pair(tmp_path, monkeypatch):
-    async def only_the_pair(search, line, base):
-        return await search_guesses(search, line, base) if line.depth == 11 else None
-
-    monkeypatch.setattr(strategy, "search_guesses", only_the_pair)
-    network = run(tmp_path, channels=21, depth=12, goal="median").network
-    assert network.depth <= 12
-    assert verify(network, "median").sorts

@@ -1,7 +1,6 @@
 import pytest
 
-from hybrid.search import strategy
-from hybrid.search.bases import starting_points
+from hybrid.search import recipes, strategy
 from networks import Goal
 from networks.classics import by_merging
 from networks.deriving import with_spares
@@ -21,11 +20,6 @@ def test_other_goals_get_their_spare_channels_on_one_side():
     assert with_spares(Goal.parse("top:3", 9), 12) == Goal.parse("top:3", 12)
 
 
-def test_only_a_median_starts_from_the_largest_hypercube():
-    assert list(starting_points(Goal.parse("median", 64), 19, True)) == ["a hypercube"]
-    assert "a hypercube" not in starting_points(Goal.parse("sort", 64), 19, True)
-
-
 @pytest.mark.parametrize("channels", [9, 10])
 def test_a_median_found_on_several_spare_channels_is_narrowed(tmp_path, monkeypatch, channels):
     async def on_spares(search):
@@ -38,9 +32,15 @@ def test_a_median_found_on_several_spare_channels_is_narrowed(tmp_path, monkeypa
 
 @pytest.mark.parametrize("channels", [18, 19, 20])
 def test_a_median_from_two_sorted_halves(tmp_path, monkeypatch, channels):
-    monkeypatch.setattr(strategy, "_MERGED_MEDIAN_FROM", 17)
+    async def nothing(search, goal, depth):
+        return None if goal.channels > 10 else await grow(search, goal, depth)
+
+    grow = recipes._grow
+    monkeypatch.setattr(recipes, "_grow", nothing)
     depth = 11 + channels % 2
-    result = run(tmp_path, channels=channels, depth=depth, goal="median")
+    result = run(
+        tmp_path, channels=channels, depth=depth, goal="median", search={"guess": {"asymmetric": 9}}
+    )
     assert "merge two networks on 10 channels, of depth 7" in (tmp_path / "run.log").read_text()
     assert result.network.depth <= depth
     assert meets(result.network, Goal.parse("median", channels))

@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from benchmarks.harness import Options, run, table
+from benchmarks.harness import Options, table
 from hybrid import Settlement, check_run, settle
-from networks.best_known import best_depth
 
 _PUBLISHED = Path(__file__).parents[2] / "shared" / "selection-depths.csv"
 
@@ -28,27 +27,6 @@ def cells(_: Options) -> None:
         ["Cells", "Wall s", "Disagreements"],
         [[len(rows), time.monotonic() - started, "; ".join(wrong) or "none"]],
     )
-
-
-def medians(options: Options) -> None:
-    """The listed depth of each median."""
-
-    def row(channels: int) -> list[object]:
-        depth, limit = best_depth(channels, "median"), options.seconds or 120
-        result = run(
-            channels=channels, depth=depth, goal="median", seed=options.seed, time_limit=limit
-        )
-        return [
-            channels,
-            depth,
-            result.verdict,
-            result.wall_seconds,
-            result.cpu_seconds,
-            round(result.peak_megabytes),
-        ]
-
-    header = ["Channels", "Depth", "Verdict", "Wall s", "CPU s", "MB"]
-    table(f"Seed {options.seed}", header, map(row, options.only or range(3, 65)))
 
 
 def merges(options: Options) -> None:

@@ -1,53 +1,82 @@
 """The best known depths and sizes, from nothing but the number of channels."""
 
+import math
 import shlex
 import subprocess
-import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.harness import Options, run, table
-from hybrid import Experiment, Result, load_experiment, run_experiment
+from hybrid import Result, load_experiment
 from networks import batcher, read_network, verify
 from networks.best_known import best_depth, best_size
 from networks.network import MAX_DEPTH
 
 _BEST_KNOWN = Path(__file__).parents[2] / "shared" / "networks" / "best-known"
-_LARGEST_SHRUNK = 32
+_COST = "Verdict", "Wall s", "CPU s", "MB"
+_HARDEST = {36: 15, 40: 16, 44: 17}
+_MOST_CHANNELS = {"sort": 36, "median": 50}  # for `sizes`
 
 
-def records(options: Options) -> None:
-    """`sortnet find` for 2 to 32 channels, then shrinking down to the best known size."""
+def listed(options: Options) -> None:
+    """`sortnet find` on one core, for sorting and medians at every least listed depth."""
 
-    def row(channels: int) -> list[object]:
-        depth = best_depth(channels)
-        known = best_size(channels, depth) or 0
-        keys = {"time_limit": 1800, "shrink_to": known, "seed": options.seed}
-        experiment = Experiment(channels=channels, depth=depth, **keys)  # type: ignore[arg-type]
-        shrink = (options.seconds or 60) if channels <= _LARGEST_SHRUNK else None
-        with tempfile.TemporaryDirectory() as folder:
-            found = run_experiment(experiment, folder)
-            if not found.network:
-                return [channels, depth, *_cost(found), "-", "-", known, "-"]
-            resumed = run_experiment(experiment.model_copy(update={"shrink": shrink}), folder)
-        size = (resumed.network or found.network).size
-        sizes = [found.network.size, size, known, f"{size / known - 1:.1%}"]
-        return [channels, depth, *_cost(found), *sizes]
+    def row(goal: str, channels: int) -> list[object]:
+        depth, limit = best_depth(channels, goal), options.seconds or 600
+        keys = {"goal": goal, "seed": options.seed, "workers": 1, "time_limit": limit}
+        return [goal, channels, depth, *_cost(run(channels=channels, depth=depth, **keys))]
 
-    header = [
-        "Channels",
-        "Depth",
-        "Verdict",
-        "Wall s",
-        "CPU s",
-        "MB",
-        "Size",
-        "Shrunk",
-        "Known",
-        "Over",
-    ]
-    table(f"Seed {options.seed}", header, map(row, options.only or range(2, 33)))
+    rows = (row(goal, n) for goal in ("median", "sort") for n in options.only or range(2, 65))
+    table(f"Seed {options.seed}", ["Goal", "Channels", "Depth", *_COST], rows)
+
+
+def hardest(options: Options) -> None:
+    """The three depths of sorting that take longest, on one core and five seeds."""
+    seeds, limit = range(options.seed, options.seed + (options.sample or 5)), options.seconds or 600
+    rows = (
+        [
+            n,
+            seed,
+            *_cost(run(channels=n, depth=_HARDEST[n], seed=seed, workers=1, time_limit=limit)),
+        ]
+        for seed in seeds
+        for n in options.only or _HARDEST
+    )
+    table(f"Up to {limit:g} s", ["Channels", "Seed", *_COST], rows)
+
+
+def unaided(options: Options) -> None:
+    """17 channels in the paper's way, with no lookahead, on one core and nine seeds."""
+    keys = dict(load_experiment("n17", {"lookahead": False, "sat.solver": "auto", "workers": 1}))
+    rows = (
+        [seed, *_cost(run(**keys | {"seed": seed, "time_limit": options.seconds or 600}))]
+        for seed in range(options.seed, options.seed + (options.sample or 9))
+    )
+    table("17 channels in 10 layers", ["Seed", *_COST], rows)
+
+
+def sizes(options: Options) -> None:
+    """The size at the least listed depth after 100 s on one core, finding included."""
+    seconds = options.seconds or 100
+
+    def row(goal: str, channels: int) -> list[object]:
+        depth = best_depth(channels, goal)
+        known = best_size(channels, depth, goal) or 0
+        keys = {"shrink": seconds, "time_limit": seconds, "shrink_to": known, "workers": 1}
+        result = run(channels=channels, depth=depth, goal=goal, seed=options.seed, **keys)
+        size = result.network.size if result.network else math.inf
+        return [goal, channels, depth, size, known, f"{size / known - 1:.1%}", *_cost(result)]
+
+    rows = (
+        row(goal, n)
+        for goal, most in _MOST_CHANNELS.items()
+        for n in options.only or range(9, most + 1)
+        if n <= most
+    )
+    table(
+        f"{seconds:g} s each", ["Goal", "Channels", "Depth", "Size", "Known", "Over", *_COST], rows
+    )
 
 
 def fewest(options: Options) -> None:
@@ -83,7 +112,7 @@ def seeds(options: Options) -> None:
                 result = run(**{**keys, "seed": seed, "time_limit": 1800})
                 yield [f"n{channels}" if bundled else "find 24", seed, *_cost(result)]
 
-    table("Seeds", ["Experiment", "Seed", "Verdict", "Wall s", "CPU s", "MB"], rows())
+    table("Seeds", ["Experiment", "Seed", *_COST], rows())
 
 
 def verifier(options: Options) -> None:

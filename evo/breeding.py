@@ -18,7 +18,7 @@ from evo.last_layer import before, last_pairs, pairs_around
 from evo.local.objective import Objective
 from evo.local.search import failures, improve
 from evo.settings import SearchSettings, Walk
-from networks.best_known import best_depth
+from networks.best_known import best_depth, known_depth, listed
 from networks.classics import merged, paired
 from networks.deriving import narrowed, with_spares
 from networks.errors import InputError
@@ -145,7 +145,8 @@ class Breeder:
     @property
     def _is_loose(self) -> bool:
         goal = self.objective.goal
-        return self.shrinks and self.objective.depth > best_depth(goal.channels, goal) + 1
+        least = min(listed(goal), default=None) or known_depth(goal)
+        return self.shrinks and self.objective.depth > least + 1
 
     def _begun(self, line: int, rng: random.Random, state: State) -> Individual:
         goal, depth, settings = self.objective.goal, self.objective.depth, self.settings
@@ -160,7 +161,8 @@ class Breeder:
         elif can_merge and inherited.random() < settings.merges and (merge := self._merged(rng)):
             return replace(self._shrunk(*merge, rng, settings.first_look), line=line)
         else:
-            if self.shrinks and not goal.runs and (inherited.random() < 0.5 or not self._is_loose):
+            is_balanced = self.shrinks and not goal.runs and goal == goal.reflected()
+            if is_balanced and (inherited.random() < 0.5 or not self._is_loose):
                 goal = self._with_spares(inherited)
             start = random_start(goal, depth, inherited, rng, settings)
         child = self._grown(start.head(depth), goal, self._pairs(goal, inherited), rng, state)

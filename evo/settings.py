@@ -97,7 +97,7 @@ class ShrinkingWalk(Walk):
     """How it shrinks. A temperature that grew with the cost would lose the network."""
 
     price: Positive = 0.6
-    heat: tuple[Amount, Amount] = (0.2, 0.08)
+    heat: tuple[Amount, Amount] = (0.14, 0.06)
     heat_share: tuple[Share, Share] = (0, 0)
     copies: Few = 2
     queue: Count = 160
@@ -183,7 +183,7 @@ class SearchSettings(Settings):
         (7, 9), "The range of last layers that a repair changes. More are too slow."
     )
     shrinking_cuts: tuple[Positive, ...] = _key(
-        (3, 4, 2, 1), "How often each prefix stays in shrinking, from the shortest.", min_length=1
+        (4, 4, 1), "How often each prefix stays in shrinking, from the shortest.", min_length=1
     )
     paired: Share = _key(0.9, "The turns that take the last layer as pairs of neighbours.")
     middle_pair: Share = _key(0.8, "Those layers that cross the middle, which is the hardest cut.")

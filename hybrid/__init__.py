@@ -4,8 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from hybrid.choosing import best_network
     from hybrid.experiment.loading import load_experiment
     from hybrid.experiment.schema import Experiment
+    from hybrid.hunting.campaign import hunt
     from hybrid.inspection.checking import check_run
     from hybrid.inspection.repeating import repeat_parts
     from hybrid.inspection.report import write_report
@@ -26,7 +28,9 @@ __all__ = [
     "RunInterrupted",
     "Settlement",
     "StorageError",
+    "best_network",
     "check_run",
+    "hunt",
     "load_experiment",
     "make_code",
     "optimise",
@@ -42,6 +46,8 @@ __all__ = [
 ]
 
 _NAMES = {
+    "hybrid.choosing": ["best_network"],
+    "hybrid.hunting.campaign": ["hunt"],
     "hybrid.experiment.loading": ["load_experiment"],
     "hybrid.experiment.schema": ["Experiment"],
     "hybrid.inspection.checking": ["check_run"],

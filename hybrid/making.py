@@ -3,15 +3,17 @@
 import tempfile
 import time
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
+from hybrid.choosing import cheapest, choices, opened, proved, verified
 from hybrid.experiment.loading import validated
 from hybrid.experiment.schema import Experiment
-from hybrid.runner import run_experiment
-from hybrid.search.shrinking import shrink
-from hybrid.settling import settle
-from networks.best_known import best_size, known_depth, listed
-from networks.classics import CLASSICS, bitonic, by_merging
+from hybrid.storage.catalogues import Catalogue
+from hybrid.storage.files import require_writable
+from networks.best_known import LIST_NAME, known_depth, listed
+from networks.catalogue.entries import Entry
+from networks.classics import CLASSICS, bitonic
 from networks.errors import InputError
 from networks.formats.code.languages import checked_name, generate
 from networks.formats.code.options import CodeOptions
@@ -19,8 +21,7 @@ from networks.formats.code.placement import place
 from networks.formats.code.simd import registers_for
 from networks.goals import Goal
 from networks.network import MAX_DEPTH, Network
-from networks.output_sets import without_redundant
-from networks.verification import verify
+from networks.output_sets import trimmed
 
 DEFAULT_SECONDS = 20
 
@@ -37,81 +38,110 @@ def make_code(
     workers: int | None = None,
     seed: int = 1,
     progress: bool = False,
+    search: bool = False,
+    catalogue: str | Path | None = None,
 ) -> str:
-    """Source code for a goal: from a classic ``construction``, or the best network found in time.
+    """Source code for a goal: from a classic ``construction``, or else from our best network.
 
-    Ctrl-C during the shrinking takes the best so far.
+    It searches for so many ``seconds`` if asked to ``search``, or if no catalogue has the goal.
+    Ctrl-C during the shrinking takes the best so far. A ``catalogue`` of your own is read beside
+    the one that ships, and gets what a search gains.
     """
     keys = {"time_limit": seconds, "workers": workers, "seed": seed}
     validated(Experiment, {"channels": channels, "depth": 0, **keys})
     goal, code = Goal.parse(goal, channels), code or CodeOptions()
     chosen_name = checked_name(language, name, goal, code)
+    if construction and (search or catalogue):
+        raise InputError("a construction takes neither a search nor a catalogue")
+    if search and catalogue:
+        require_writable(Path(catalogue), is_folder=True)
+    own = Catalogue(catalogue) if search else opened(catalogue)
+    searches = not construction and (search or not own.front(goal))
+    # Lanes are independent, so there as in scalar code the operations count, not the layers.
     within_registers = language == "simd" and not code.lanes
-    if construction is None:
-        # Lanes are independent, so there as in scalar code the operations count, not the layers.
-        network = _searched(goal, within_registers or language == "verilog", keys, progress)
-        if within_registers:  # regular shuffles can be worth more than a layer
-            rivals = network, without_redundant(bitonic(channels), goal=goal).packed()
-            network = min(rivals, key=lambda rival: place(rival, goal, registers_for(code))[1])
-    elif construction in CLASSICS:
-        network = CLASSICS[construction](channels)
-        network = network if goal.is_plain else without_redundant(network, goal=goal).packed()
+    shallow = within_registers or language == "verilog"
+    if construction:
+        network = _constructed(construction, goal)
     else:
-        raise InputError(
-            f"unknown construction {construction!r}: choose from {', '.join(CLASSICS)}"
-        )
-    if not verify(network, goal).sorts:
-        raise RuntimeError(f"a network failed its independent check: {network}")
+        entries = choices(own, goal)
+        network = cheapest(entries, entries[0].network.depth if shallow else None, True).network
+        if searches:
+            network = _searched(
+                verified(Entry(network, goal, "")).network, goal, shallow, keys, progress
+            )
+        if searches and catalogue and not goal.runs:
+            own.add(Entry(network, goal, f"sortnet make, seed {seed}"))
+        if within_registers:  # regular shuffles can be worth more than a layer
+            rivals = network, trimmed(bitonic(channels), goal).packed()
+            network = min(rivals, key=lambda rival: place(rival, goal, registers_for(code))[1])
+    entry = verified(Entry(network, goal, ""))
     flags = {
         "goal": goal.name != "sort" and goal.name,
         "presorted": ",".join(map(str, goal.presorted)),
         "to": language,
         "name": name,
-        **(
-            {"construction": construction}
-            if construction
-            else {"time-limit": f"{seconds:g}", "seed": str(seed)}
-        ),
+        "construction": construction,
+        "catalogue": catalogue and "DIR",
+        **({"time-limit": f"{seconds:g}", "seed": str(seed)} if searches else {}),
     }
-    words = [
-        f"sortnet make {channels}",
-        *(f"--{k} {v}" for k, v in flags.items() if v),
-        *code.flags().values(),
-    ]
+    words = [f"sortnet make {channels}", *(f"--{k} {v}" for k, v in flags.items() if v)]
     notes = (
-        "Verified on all inputs. To make it again, or with a search one like it:",
-        " ".join(words),
+        *(f"Proved: {claim}." for claim in proved(own, entry)),
+        *(() if construction else _better_published(network, goal, shallow)),
+        f"Verified on all inputs. To make {'one like it' if searches else 'it again'}:",
+        " ".join([*words, *["--search"] * search, *code.flags().values()]),
     )
     return generate(network, language, chosen_name, goal, code, notes)
 
 
-def _searched(goal: Goal, shallow: bool, keys: dict[str, Any], progress: bool) -> Network:
-    deadline, found = time.monotonic() + keys["time_limit"], [by_merging(goal)]
-    if shallow:
-        found.append(
-            _shallow(goal, keys | {"time_limit": keys["time_limit"] * 0.75}, progress) or found[0]
+def _constructed(construction: str, goal: Goal) -> Network:
+    if construction not in CLASSICS:
+        raise InputError(
+            f"unknown construction {construction!r}: choose from {', '.join(CLASSICS)}"
         )
+    network = CLASSICS[construction](goal.channels)
+    return network if goal.is_plain else trimmed(network, goal).packed()
+
+
+def _better_published(network: Network, goal: Goal, shallow: bool) -> list[str]:
+    """The lists do not count operations, so for a selection theirs may still be slower."""
+    order = slice(None, None, 1 if shallow else -1)
+    best = min(listed(goal).items(), key=lambda own: own[order], default=None)
+    if not best or best[order] >= (network.depth, network.size)[order]:
+        return []
+    return [f"One with {best[1]} comparators in {best[0]} layers is in {LIST_NAME}."]
+
+
+def _searched(
+    network: Network, goal: Goal, shallow: bool, keys: dict[str, Any], progress: bool
+) -> Network:
+    from hybrid.search.shrinking import shrink  # the solvers take a while to load
+
+    deadline, found = time.monotonic() + keys["time_limit"], [network]
+    if shallow and network.depth > min(listed(goal), default=0):
+        other = _shallow(goal, keys | {"time_limit": keys["time_limit"] * 0.75}, progress)
+        found += [other] if other and other.depth < network.depth else []
     depth = found[-1].depth if shallow else MAX_DEPTH
-    # Sorting in the best known size is as good as it will get. Other lists do not count operations.
-    size = best_size(goal.channels, depth) if goal.is_plain else None
     with suppress(KeyboardInterrupt):
-        if (left := deadline - time.monotonic()) > 0 and found[-1].size > (size or 0):
-            options = {key: keys[key] for key in ("workers", "seed")}
+        if (left := deadline - time.monotonic()) > 0:
             shrink(
                 found[-1],
                 left,
-                size=size,
                 on_better=found.append,
                 progress=progress,
                 goal=goal,
                 depth=depth,
                 operations=not goal.sorts,
-                **options,
+                workers=keys["workers"],
+                seed=keys["seed"],
             )
     return found[-1]
 
 
 def _shallow(goal: Goal, keys: dict[str, Any], progress: bool) -> Network | None:
+    from hybrid.runner import run_experiment
+    from hybrid.settling import settle
+
     question = {"channels": goal.channels, "goal": goal.name, "presorted": goal.presorted, **keys}
     with tempfile.TemporaryDirectory() as folder:
         if not listed(goal):

@@ -1,7 +1,8 @@
 """Published depths and sizes: what results are compared with, and what `find` aims at.
 
-No verdict rests on these figures. Sizes are from Bert Dobbelaere's SorterHunter lists (February
-2026), and lower bounds from Ehlers and Müller, "New Bounds on Optimal Sorting Networks".
+No verdict rests on these figures. Sizes are from Bert Dobbelaere's SorterHunter lists, of sorting
+as of 10 October 2026 and of medians as of 21 November, with a few later public claims. Lower
+bounds are from Ehlers and Müller, "New Bounds on Optimal Sorting Networks".
 """
 
 import csv
@@ -14,20 +15,22 @@ from networks.network import Network
 from networks.operations import count_operations
 from networks.words import counted
 
-LIST_NAME = "Dobbelaere's SorterHunter list of February 2026"
+LIST_NAME = "Dobbelaere's SorterHunter list of autumn 2026"
 
 _PROVEN_OPTIMAL_UP_TO = 17
 
 
 @cache
-def listed(goal: Goal) -> dict[int, int]:
-    """The fewest comparators at each listed depth. Only sorting and medians have lists."""
+def listed_entries() -> list[tuple[Goal, int, int]]:
+    """The goal, depth and size of each. Only sorting and medians have lists."""
     rows = csv.reader(Path(__file__).with_suffix(".csv").read_text().splitlines()[1:])
-    return {
-        int(depth): int(size)
-        for name, channels, depth, size in rows
-        if int(channels) == goal.channels and Goal.parse(name, goal.channels) == goal
-    }
+    return [(Goal.parse(name, int(n)), int(depth), int(size)) for name, n, depth, size in rows]
+
+
+@cache
+def listed(goal: Goal) -> dict[int, int]:
+    """The fewest comparators at each listed depth."""
+    return {depth: size for own, depth, size in listed_entries() if own == goal}
 
 
 def best_depth(channels: int, goal: Goal | str = "sort") -> int:
@@ -35,6 +38,7 @@ def best_depth(channels: int, goal: Goal | str = "sort") -> int:
     return min(listed(Goal.parse(goal, channels)) or listed(Goal.parse("sort", channels)))
 
 
+@cache
 def known_depth(goal: Goal) -> int:
     """The least depth that a list or a classic construction reaches."""
     return min(best_depth(goal.channels, goal), by_merging(goal).depth)

@@ -1,8 +1,12 @@
 """Networks for one goal from those for another."""
 
+from itertools import pairwise
+
+from networks.classics import by_merging, merged
+from networks.errors import InputError
 from networks.goals import Goal
-from networks.network import Network
-from networks.output_sets import without_redundant
+from networks.network import MAX_CHANNELS, Network
+from networks.output_sets import trimmed
 
 _WORTH_TRIMMING = 6  # of the ways to remove a channel: trimming takes far longer than removing
 
@@ -30,6 +34,74 @@ def narrowed(network: Network, wide: Goal, goal: Goal) -> Network:
             if left.implies(goal)
         }
         fewest = sorted(options, key=lambda option: option.size)[:_WORTH_TRIMMING]
-        trimmed = ((without_redundant(n, goal=options[n]), options[n]) for n in fewest)
-        network, wide = min(trimmed, key=lambda pair: pair[0].size)
-    return without_redundant(network, goal=goal)
+        results = ((trimmed(option, options[option]), options[option]) for option in fewest)
+        network, wide = min(results, key=lambda pair: pair[0].size)
+    return trimmed(network, goal)
+
+
+def derived(network: Network, goal: Goal, target: Goal) -> Network:
+    """From a network for ``goal``, one for any ``target``. Neither has presorted runs.
+
+    >>> from networks import batcher
+    >>> derived(batcher(8), Goal.parse("sort", 8), Goal.parse("median", 7)).size
+    14
+    """
+    while network.channels < target.channels:
+        wider = target.narrowed(network.channels + 1)
+        network, goal = _with_one_more(network, goal, wider), wider
+    options = []
+    for low in range(goal.channels - target.channels + 1):
+        cuts = {cut + low for cut in target.cuts}
+        wide = Goal.of_cuts(goal.channels, {*goal.cuts, *cuts})
+        options.append((_with_cuts(network, goal, cuts), wide))
+    return narrowed(*min(options, key=lambda option: option[0].size), target).packed()
+
+
+def _with_cuts(network: Network, goal: Goal, cuts: set[int]) -> Network:
+    """Further cuts are made within the blocks between those that it has."""
+    for low, high in pairwise((0, *goal.cuts, goal.channels)):
+        network = _then(network, low, Goal.of_cuts(high - low, (cut - low for cut in cuts)))
+    return network
+
+
+def _with_one_more(network: Network, goal: Goal, target: Goal) -> Network:
+    """A new value moves the others by one rank at most, so it need meet only those near the cuts.
+
+    For a median, that is a 3-sorter on it and the middle pair.
+    """
+    ends, cuts = (0, *goal.cuts, goal.channels), target.cuts or (1,)
+    low = max(end for end in ends if end < cuts[0])
+    high = min(end for end in ends if end >= cuts[-1])
+    moved = ([(i + (i >= high), j + (j >= high)) for i, j in layer] for layer in network.layers)
+    window = Goal.of_cuts(high + 1 - low, (cut - low for cut in target.cuts))
+    is_sorted = set(range(low, high)) <= set(ends)
+    runs = Goal.parse(window, window.channels, [high - low] * is_sorted)
+    return _then(Network(target.channels, moved), low, runs)
+
+
+def _then(network: Network, low: int, goal: Goal) -> Network:
+    """Followed by a network for a goal on the channels from ``low`` on."""
+    layers = by_merging(goal).layers if goal.cuts else ()
+    return network.then([(i + low, j + low) for i, j in layer] for layer in layers)
+
+
+def joined(*parts: tuple[Network, Goal]) -> tuple[Network, Goal]:
+    """The merge of two networks, with the cuts that it makes: those at either end that both do."""
+    (one, _), (other, _) = parts
+    channels = one.channels + other.channels
+    if channels > MAX_CHANNELS:
+        raise InputError(
+            f"together they have {channels} channels, over the limit of {MAX_CHANNELS}"
+        )
+    # The sorted outputs of a part, counted from its lower and from its upper end.
+    low, high = (
+        min(
+            next((k for k in range(1, g.channels) if k not in g.cuts), channels + 1) - 1
+            for g in goals
+        )
+        for goals in ([goal for _, goal in parts], [goal.reflected() for _, goal in parts])
+    )
+    if not low + high:
+        raise InputError("only networks that sort, or sort their top or bottom, can be merged")
+    cuts = [*range(low + 1), *range(channels - high, channels)]
+    return merged(one, other), Goal.of_cuts(channels, cuts)

@@ -5,6 +5,7 @@ filters an output set by weight, and the rest of a network has to sort what is l
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import reduce
 
 import numpy as np
@@ -149,10 +150,25 @@ def without_redundant(network: Network, keep: int = 0, goal: Goal | str = "sort"
     One comes too late if it only orders two outputs that the goal takes in any order.
     """
     components = _Components(network, goal)
-    block, later = components.goal.block, set[int]()
+    return _without_late(network, keep, components.goal, components.run())
+
+
+def trimmed(network: Network, goal: Goal) -> Network:
+    """`without_redundant`, as far as the output sets fit in memory."""
+    placed = ((depth, pair) for depth, layer in enumerate(network.layers) for pair in layer)
+    network = _without_late(network, 0, goal, placed)
+    with suppress(TooManyOutputsError):
+        return without_redundant(network, goal=goal)
+    return network
+
+
+def _without_late(
+    network: Network, keep: int, goal: Goal, swapping: Iterator[tuple[int, Comparator]]
+) -> Network:
+    later = set[int]()
     layers: list[list[Comparator]] = [[] for _ in network.layers]
-    for depth, (i, j) in sorted(components.run(), reverse=True):
-        if block(i) != block(j) or later & {i, j}:
+    for depth, (i, j) in sorted(swapping, reverse=True):
+        if goal.block(i) != goal.block(j) or later & {i, j}:
             later |= {i, j}
             layers[depth].append((i, j))
     return network.head(keep).then(layer for layer in layers[keep:] if layer)

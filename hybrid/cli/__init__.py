@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from hybrid.cli import code_commands, network_commands, run_commands
+from hybrid.cli import catalogue_commands, code_commands, network_commands, run_commands
 from hybrid.cli.shared import BAD_INPUT, UNKNOWN, say
 
 _COMMANDS: list[Callable[..., None]] = [
@@ -17,6 +17,7 @@ _COMMANDS: list[Callable[..., None]] = [
     run_commands.find,
     run_commands.settle,
     code_commands.make,
+    catalogue_commands.best,
     network_commands.optimise,
     network_commands.prefixes,
     run_commands.status,
@@ -24,6 +25,9 @@ _COMMANDS: list[Callable[..., None]] = [
     network_commands.verify,
     network_commands.shrink,
     network_commands.repair,
+    catalogue_commands.derive,
+    catalogue_commands.keep,
+    catalogue_commands.hunt,
     code_commands.convert,
     network_commands.draw,
     run_commands.report,

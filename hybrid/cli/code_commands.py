@@ -13,6 +13,7 @@ from hybrid.cli.shared import (
     GoalName,
     NetworkFile,
     Output,
+    OwnCatalogue,
     Presorted,
     Size,
     Workers,
@@ -62,7 +63,7 @@ def make(
     construction: Annotated[
         str | None, Option(help="No search: odd-even, bitonic, bose-nelson or pairwise.")
     ] = None,
-    time_limit: Annotated[float, Option(help="Seconds to search, at most.")] = 20,
+    time_limit: Annotated[float, Option(help="Seconds, if it searches.")] = 20,
     workers: Workers = None,
     seed: Annotated[int, Option(min=0, help="The search's seed.")] = 1,
     value_type: ValueType = None,
@@ -74,8 +75,10 @@ def make(
     lanes: Lanes = False,
     valid: Valid = False,
     register_every: RegisterEvery = 1,
+    search: Annotated[bool, Option("--search", help="Try to beat the catalogue.")] = False,
+    catalogue: OwnCatalogue = None,
 ) -> None:
-    """Find a network, shrink it, verify it, and write it as a function.
+    """Take our best network for a goal, verify it, and write it as a function.
 
     Example: sortnet make 25 --goal median --type float --out median25.c
     """
@@ -95,6 +98,8 @@ def make(
         workers=workers,
         seed=seed,
         progress=True,
+        search=search,
+        catalogue=catalogue,
     )
     emit(text, out)
 

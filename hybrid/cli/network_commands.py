@@ -16,6 +16,7 @@ from hybrid.cli.shared import (
     Division,
     FirstChannel,
     GoalName,
+    Keeping,
     NetworkFile,
     Operations,
     Output,
@@ -27,6 +28,7 @@ from hybrid.cli.shared import (
     by_ending,
     emit,
     goal_of,
+    offer,
     read,
     say,
 )
@@ -216,6 +218,7 @@ def shrink(
     depth: Annotated[int | None, Option(help="Allow this many layers. Default: no more.")] = None,
     operations: Operations = False,
     overrides: Overrides = None,
+    catalogue: Keeping = None,
 ) -> None:
     """Use fewer comparators. Ctrl-C keeps the best so far.
 
@@ -252,6 +255,7 @@ def shrink(
         best, code = found[-1], INTERRUPTED
     emit(networks.format_network(best, notation), out)
     say(f"{found[0].size} to {best.size} comparators; {comparison(best, target)}")
+    offer(catalogue, best, target, "sortnet shrink")
     raise Exit(code)
 
 
@@ -268,6 +272,7 @@ def repair(
     presorted: Presorted = None,
     depth: Annotated[int | None, Option(help="Allow this many layers. Default: no more.")] = None,
     overrides: Overrides = None,
+    catalogue: Keeping = None,
 ) -> None:
     """Make a network that nearly works meet its goal. If time runs out, print the nearest miss.
 
@@ -299,6 +304,7 @@ def repair(
     if found:
         emit(networks.format_network(found, notation), out)
         say(f"a verified network {target}; {comparison(found, target)}")
+        offer(catalogue, found, target, "sortnet repair")
     for miss, failures in (
         [] if found else misses[-1:]
     ):  # never into --out, which a build would trust

@@ -12,6 +12,7 @@ from hybrid.cli.shared import (
     UNKNOWN,
     Folder,
     GoalName,
+    Keeping,
     Operations,
     Overrides,
     Presorted,
@@ -20,6 +21,7 @@ from hybrid.cli.shared import (
     Size,
     TimeLimit,
     Workers,
+    experiment_keys,
     say,
     writable,
 )
@@ -37,13 +39,16 @@ def run(
     seed: Seed = None,
     goal: GoalName = None,
     presorted: Presorted = None,
+    catalogue: Keeping = None,
 ) -> None:
     """Run or resume an experiment.
 
     Example: sortnet run n17 --set ga.population=200 --seed 3
     """
-    keys = _keys(overrides, workers=workers, seed=seed, goal=goal, presorted=presorted)
-    _run(hybrid.load_experiment(experiment, keys), out, Path(experiment).stem.lstrip("-"))
+    keys = experiment_keys(overrides, workers=workers, seed=seed, goal=goal, presorted=presorted)
+    _run(
+        hybrid.load_experiment(experiment, keys), out, Path(experiment).stem.lstrip("-"), catalogue
+    )
 
 
 def find(
@@ -66,6 +71,7 @@ def find(
         ),
     ] = False,
     operations: Operations = False,
+    catalogue: Keeping = None,
 ) -> None:
     """Find a network of some depth, or prove that there is none.
 
@@ -75,7 +81,7 @@ def find(
     from networks.best_known import known_depth
     from networks.network import MAX_DEPTH
 
-    keys = _keys(
+    keys = experiment_keys(
         overrides,
         channels=channels,
         depth=depth,
@@ -91,7 +97,7 @@ def find(
     defaults: dict[str, Any] = {"depth": MAX_DEPTH if fewest else known_depth(question.target)}
     if fewest:
         defaults["shrink"] = question.time_limit or 60
-    _run(validated(hybrid.Experiment, overridden(defaults, keys)), out, None)
+    _run(validated(hybrid.Experiment, overridden(defaults, keys)), out, None, catalogue)
 
 
 def settle(
@@ -104,6 +110,7 @@ def settle(
     overrides: Overrides = None,
     workers: Workers = None,
     seed: Seed = None,
+    catalogue: Keeping = None,
 ) -> None:
     """Find the least depth: a network, and the proof that one layer fewer is impossible.
 
@@ -112,7 +119,7 @@ def settle(
     from hybrid.experiment.loading import overridden, validated
     from networks import format_network
 
-    keys = _keys(
+    keys = experiment_keys(
         overrides,
         channels=channels,
         workers=workers,
@@ -134,6 +141,7 @@ def settle(
         print(f"# {'settled' if bounds.settled else 'open'}: {bounds.summary()}")
         print(format_network(bounds.network), end="")
         say(f"saved in {bounds.folder}")
+        _keep(catalogue, bounds.folder)
     raise Exit(code)
 
 
@@ -214,20 +222,17 @@ def sweep(
 
     Example: sortnet sweep fitness-sweep --set sweep.stage=ga
     """
-    ranking = hybrid.run_sweep(experiment, out, _keys(overrides, workers=workers), progress=True)
+    ranking = hybrid.run_sweep(
+        experiment, out, experiment_keys(overrides, workers=workers), progress=True
+    )
     print(ranking.table())
     say(f"table and plot: {ranking.folder}/sweep.csv, {ranking.folder}/sweep.png")
     raise Exit(0 if ranking.finished else UNKNOWN)
 
 
-def _keys(overrides: list[str] | None, **flags: object) -> dict[str, Any]:
-    from hybrid.experiment.loading import combined, parse_overrides
-
-    given = [(key, value) for key, value in flags.items() if value is not None]
-    return combined([*parse_overrides(overrides or ()).items(), *given])
-
-
-def _run(experiment: "hybrid.Experiment", out: Path | None, name: str | None) -> None:
+def _run(
+    experiment: "hybrid.Experiment", out: Path | None, name: str | None, catalogue: Path | None
+) -> None:
     from networks.best_known import comparison
     from networks.formats.writing import format_network
 
@@ -243,4 +248,13 @@ def _run(experiment: "hybrid.Experiment", out: Path | None, name: str | None) ->
     else:
         print(f"{result.verdict}: {result.summary()}")
     say(f"{result.cpu_seconds:.1f} CPU seconds; saved in {result.folder}")
+    _keep(catalogue, result.folder)
     raise Exit(code)
+
+
+def _keep(catalogue: Path | None, folder: Path) -> None:
+    if catalogue:
+        from hybrid.hunting.keeping import keep_folder
+        from hybrid.storage.catalogues import Catalogue
+
+        say(f"{catalogue}: {keep_folder(Catalogue(catalogue), folder)} kept")

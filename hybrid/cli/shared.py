@@ -22,6 +22,15 @@ def writable(path: Path | None) -> Path | None:
     return path
 
 
+def writable_folder(path: Path | None) -> Path | None:
+    """As `writable`."""
+    if path:
+        from hybrid.storage.files import require_writable
+
+        require_writable(path, is_folder=True)
+    return path
+
+
 Size = Annotated[int, Argument(min=1, max=64, help="The number of channels.")]
 NetworkFile = Annotated[
     str, Argument(metavar="FILE", help="A network in any known format, or - for standard input.")
@@ -63,6 +72,18 @@ Presorted = Annotated[
 Operations = Annotated[
     bool, Option("--operations", help="Count minimum and maximum operations, not comparators.")
 ]
+Keeping = Annotated[
+    Path | None,
+    Option(
+        "--catalogue",
+        metavar="DIR",
+        help="Add the result to a catalogue of your own.",
+        callback=writable_folder,
+    ),
+]
+OwnCatalogue = Annotated[
+    Path | None, Option("--catalogue", metavar="DIR", help="A catalogue of your own.")
+]
 TimeLimit = Annotated[float | None, Option(help="Seconds. Default: none.")]
 
 
@@ -92,6 +113,24 @@ def read(
         networks=networks,
         goal="sort" if goal is None else goal,
     )
+
+
+def experiment_keys(overrides: list[str] | None, **flags: object) -> dict[str, Any]:
+    """Those of `--set`, and of the flags that were given."""
+    from hybrid.experiment.loading import combined, parse_overrides
+
+    given = [(key, value) for key, value in flags.items() if value is not None]
+    return combined([*parse_overrides(overrides or ()).items(), *given])
+
+
+def offer(catalogue: Path | None, network: "Network", goal: "Goal", found: str) -> None:
+    """Add a result to the user's catalogue, if there is one."""
+    if catalogue:
+        from hybrid.storage.catalogues import Catalogue
+        from networks.catalogue.entries import Entry
+
+        is_new = not goal.runs and Catalogue(catalogue).add(Entry(network, goal, found))
+        say(f"{'kept' if is_new else 'no gain for the catalogue'} in {catalogue}")
 
 
 def say(message: str) -> None:

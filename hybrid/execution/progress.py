@@ -3,11 +3,11 @@
 import asyncio
 import logging
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from rich.console import Console
+from rich.console import Console, Group
 from rich.live import Live
 from rich.table import Table
 from rich.text import Text
@@ -22,10 +22,13 @@ _PLAIN_SECONDS = 10
 _console = Console(stderr=True)
 
 
-async def show_progress(active: Sequence[Activity]) -> None:
-    """Show what each worker does, until cancelled."""
+async def show_progress(active: Sequence[Activity], heading: Callable[[], str] = str) -> None:
+    """Show what each worker does under a heading, until cancelled."""
+    shown = ""
     while not _console.is_terminal:
         await asyncio.sleep(_PLAIN_SECONDS)
+        if heading() != shown:
+            _console.print(Text(shown := heading()), soft_wrap=True)
         for activity in active:
             log.info("running %s", ", ".join(filter(None, _cells(activity))))
     # No refresh thread and no redirection: workers are forked from this process.
@@ -40,7 +43,7 @@ async def show_progress(active: Sequence[Activity]) -> None:
             table = Table("job", "progress", "time", box=None)
             for activity in active:
                 table.add_row(*map(Text, _cells(activity)))
-            live.update(table, refresh=True)
+            live.update(Group(Text(text), table) if (text := heading()) else table, refresh=True)
             await asyncio.sleep(_REFRESH_SECONDS)
 
 
@@ -60,9 +63,11 @@ class _FileHandler(logging.FileHandler):
 
 
 @contextmanager
-def logging_to(path: Path | None, console: bool) -> Iterator[None]:
-    """Send everything to a file, and the main events to standard error."""
+def logging_to(path: Path | None, console: bool, only: str = "") -> Iterator[None]:
+    """Send everything to a file, and the main events (``only`` one logger's) to standard error."""
     handlers: list[logging.Handler] = [_ConsoleHandler(logging.INFO)] if console else []
+    for handler in handlers:
+        handler.addFilter(logging.Filter(only))
     if path:
         handlers.append(_FileHandler(path, encoding="utf-8"))
         layout = "%(asctime)s %(processName)s[%(process)d] %(levelname)s %(message)s"

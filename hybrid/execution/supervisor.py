@@ -20,10 +20,16 @@ log = logging.getLogger(__name__)
 Work = Callable[[Scheduler], Awaitable[object]]
 
 
-def supervise(work: Work, experiment: Experiment, progress: bool, started: float) -> None:
+def supervise(
+    work: Work,
+    experiment: Experiment,
+    progress: bool,
+    started: float,
+    heading: Callable[[], str] = str,
+) -> None:
     """Return once the work is done, the time is up or the executor is lost. No worker is left.
 
-    The time limit counts from ``started``, on the monotonic clock.
+    The time limit counts from ``started``, on the monotonic clock. Progress has a ``heading``.
     """
     warn_of_missing_kernels()
     left = experiment.time_limit and experiment.time_limit - (time.monotonic() - started)
@@ -33,19 +39,19 @@ def supervise(work: Work, experiment: Experiment, progress: bool, started: float
         run: Callable[[Coroutine[Any, Any, None]], None] = asyncio.run
     else:
         run = _run_in_thread  # as in a notebook
-    run(_supervised(work, experiment, progress, left))
+    run(_supervised(work, experiment, heading if progress else None, left))
 
 
 async def _supervised(
-    work: Work, experiment: Experiment, progress: bool, seconds: float | None
+    work: Work, experiment: Experiment, heading: Callable[[], str] | None, seconds: float | None
 ) -> None:
     with suppress(TimeoutError):
         async with asyncio.timeout(seconds), AsyncExitStack() as stack:
             executor = await _executor(experiment)
             stack.push_async_callback(executor.close)
             scheduler = Scheduler(executor)
-            if progress:
-                display = asyncio.create_task(show_progress(scheduler.active))
+            if heading:
+                display = asyncio.create_task(show_progress(scheduler.active, heading))
                 stack.push_async_callback(asyncio.wait, [display])
                 stack.callback(display.cancel)
             try:

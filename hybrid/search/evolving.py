@@ -67,7 +67,7 @@ class Evolver:
         """Let these join, each as a line of its own."""
         job = Evaluate(self._breeder, networks, work)
         found = await self._scheduler.run(job, self._name, self._account("evaluate"))
-        for line, individual in enumerate(found or ()):
+        for line, individual in enumerate(found or (), self.population.turns):
             individual.line = line
             self.population.add(individual)
 

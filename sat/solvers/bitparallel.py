@@ -34,7 +34,7 @@ class _Branch:
 class BitParallel:
     """One live solver. To refute, it branches every ``task.branch_conflicts``."""
 
-    initial_inputs = {False: 512, True: 8192}  # noqa: RUF012
+    initial_inputs = {False: 1024, True: 8192}  # noqa: RUF012
 
     def __init__(
         self,

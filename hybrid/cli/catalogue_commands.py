@@ -1,0 +1,196 @@
+"""The commands that read a catalogue, add to one, and derive one network from another."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import hybrid
+from hybrid.cli.shared import (
+    INTERRUPTED,
+    NOTATIONS,
+    Channels,
+    Division,
+    FirstChannel,
+    GoalName,
+    Keeping,
+    NetworkFile,
+    Operations,
+    Output,
+    Overrides,
+    OwnCatalogue,
+    Presorted,
+    Seed,
+    Size,
+    TimeLimit,
+    Workers,
+    by_ending,
+    emit,
+    experiment_keys,
+    goal_of,
+    offer,
+    read,
+    say,
+)
+
+
+def best(
+    channels: Size,
+    goal: GoalName = None,
+    presorted: Presorted = None,
+    depth: Annotated[int | None, Option(min=0, help="The most layers. Default: any.")] = None,
+    operations: Operations = False,
+    every: Annotated[
+        bool, Option("--all", help="Show the front of depth against size, not one network.")
+    ] = False,
+    catalogue: OwnCatalogue = None,
+    out: Output = None,
+) -> None:
+    """Print our smallest network for a goal, with no search.
+
+    Example: sortnet best 25 --goal median --depth 14
+    """
+    from hybrid.choosing import cheapest, choices, opened, proved, verified
+    from networks import format_network
+    from networks.best_known import best_size, comparison
+
+    notation, own = by_ending(out, NOTATIONS), opened(catalogue)
+    entries = choices(own, target := goal_of(goal, presorted, channels))
+    chosen = cheapest(entries, depth, operations)
+    if every:
+        lines = ["layers  comparators  operations  listed  found"]
+        for entry in (verified(e) for e in entries if depth is None or e.network.depth <= depth):
+            known = best_size(channels, entry.network.depth, target)
+            figures = "{:6}  {:11}  {:10}".format(*entry.costs)
+            remarks = "; ".join([" ".join(entry.found.split()), *proved(own, entry)])
+            lines.append(f"{figures}  {'-' if known is None else known:>6}  {remarks}")
+        emit("".join(f"{line}\n" for line in lines), out)
+        return
+    network = verified(chosen).network
+    emit(format_network(network, notation), out)
+    figures = f"depth {network.depth}, size {network.size}"
+    say("; ".join([f"a verified network {target}: {figures}", *proved(own, chosen)]))
+    say(comparison(network, target))
+
+
+def derive(
+    file: NetworkFile = "-",
+    goal: GoalName = None,
+    merge: Annotated[
+        str | None, Option(metavar="FILE", help="Merge with this network, for the same goal.")
+    ] = None,
+    reflect: Annotated[bool, Option("--reflect", help="Turn it upside down.")] = False,
+    remove: Annotated[int, Option(min=0, help="Remove so many channels.")] = 0,
+    add: Annotated[int, Option(min=0, help="Add so many channels.")] = 0,
+    prune: Annotated[
+        str | None, Option(metavar="GOAL", help="The result's goal. Default: the same.")
+    ] = None,
+    out: Output = None,
+    channels: Channels = None,
+    first_channel: FirstChannel = None,
+    division: Division = None,
+    catalogue: Keeping = None,
+) -> None:
+    """Make one network from another. The steps are taken in the order of their options here.
+
+    Example: sortnet derive median26.txt --goal median --remove 1
+    """
+    from networks import Goal, InputError, Network, format_network
+    from networks.best_known import comparison
+    from networks.deriving import derived, joined
+    from networks.verification import shortfall
+
+    def given(source: str, size: int | None) -> tuple[Network, Goal]:
+        network = read(source, size, first_channel, division, goal)
+        if reason := shortfall(network, own := goal_of(goal, None, network.channels)):
+            raise InputError(f"{source}: the network {reason}; --goal names what it does")
+        return network, own
+
+    notation, (network, own) = by_ending(out, NOTATIONS), given(file, channels)
+    name = own.name
+    if merge:
+        network, own = joined((network, own), given(merge, None))
+    if reflect:
+        network, own = network.reflected(), own.reflected()
+        name = re.sub("top|bottom", lambda end: "top" if end[0] == "bottom" else "bottom", name)
+        name = own.name if name.startswith(("rank", "cuts")) else name
+    target = Goal.parse(prune or name, Network(network.channels + add - remove).channels)
+    if reason := shortfall(network := derived(network, own, target), target):
+        raise InputError(f"the derived network {reason}")
+    emit(format_network(network, notation), out)
+    say(f"a verified network {target}: depth {network.depth}, size {network.size}")
+    say(comparison(network, target))
+    offer(catalogue, network, target, "sortnet derive")
+
+
+def keep(
+    sources: Annotated[
+        list[str],
+        Argument(metavar="SOURCE...", help="Files of networks, run folders, or other catalogues."),
+    ],
+    catalogue: Annotated[Path, Option(metavar="DIR", help="Your own catalogue.")],
+    goal: GoalName = None,
+    found: Annotated[str | None, Option(help="How the files' networks were found.")] = None,
+    channels: Channels = None,
+    first_channel: FirstChannel = None,
+    division: Division = None,
+) -> None:
+    """Add to a catalogue of your own whatever is verified, and better than what it has.
+
+    Example: sortnet keep net.txt runs/mine --goal median --catalogue mine
+    """
+    from hybrid.hunting.keeping import keep_folder
+    from hybrid.storage.catalogues import Catalogue
+    from hybrid.storage.files import require_writable
+    from networks import InputError, read_networks
+    from networks.catalogue.entries import Entry
+
+    own = Catalogue(catalogue)
+    require_writable(catalogue, is_folder=True)
+    for source in sources:
+        if Path(source).is_dir():
+            print(f"{source}: {keep_folder(own, Path(source))} kept")
+            continue
+        options = {"first_channel": first_channel, "networks": division, "goal": goal or "sort"}
+        networks = read_networks(source, channels, **options)  # type: ignore[arg-type]
+        story = found or f"the file {Path(source).name}"
+        try:
+            kept = sum(own.add(Entry(n, goal_of(goal, None, n.channels), story)) for n in networks)
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
+        print(f"{source}: {kept} kept")
+
+
+def hunt(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Your own catalogue.")],
+    goal: Annotated[str | None, Option(help="Default: all that the catalogue covers.")] = None,
+    channels: Annotated[str | None, Option(metavar="A-B", help="Default: 1-64.")] = None,
+    depth: Annotated[int | None, Option(min=0, help="Default: those listed, and ours.")] = None,
+    time_limit: TimeLimit = None,
+    workers: Workers = None,
+    seed: Seed = None,
+    overrides: Overrides = None,
+) -> None:
+    """Search many sizes and depths, to improve a catalogue. The same command resumes.
+
+    Example: sortnet hunt mine --goal median --channels 33-40 --time-limit 3600
+    """
+    from hybrid.experiment.loading import overridden
+    from networks import InputError
+
+    sizes = None
+    if channels is not None:
+        if not (ends := re.fullmatch(r"\s*([0-9]{1,4})\s*(?:-\s*([0-9]{1,4})\s*)?", channels)):
+            raise InputError(f"--channels takes a range such as 33-40, not {channels[:60]!r}")
+        if not (sizes := range(int(ends[1]), int(ends[2] or ends[1]) + 1)):
+            raise InputError(f"--channels {channels}: the lower end comes first")
+    keys = overridden(
+        {}, experiment_keys(overrides, workers=workers, seed=seed, time_limit=time_limit)
+    )
+    if clash := sorted(keys.keys() & {"folder", "goal", "channels", "depth", "progress"}):
+        raise InputError(f"--set {clash[0]}: that is no key of a hunt")
+    try:
+        print(hybrid.hunt(folder, goal, sizes, depth=depth, progress=True, **keys))
+    except KeyboardInterrupt:
+        raise Exit(INTERRUPTED) from None

@@ -1,0 +1,1 @@
+"""What improves a catalogue: a campaign of searches, and files that a user adds."""

@@ -1,0 +1,259 @@
+"""Search many cells in stints, and derive the neighbours of each improvement."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Iterable
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
+
+from evo.breeding import Individual
+from evo.local.objective import Objective
+from hybrid.execution.pool import Activity
+from hybrid.execution.progress import logging_to
+from hybrid.execution.scheduler import Scheduler, first
+from hybrid.execution.supervisor import supervise
+from hybrid.experiment.fingerprint import fingerprint
+from hybrid.experiment.loading import validated
+from hybrid.experiment.schema import Experiment
+from hybrid.hunting.keeping import keep_result
+from hybrid.hunting.neighbours import derivations
+from hybrid.hunting.standing import export, fewest, table
+from hybrid.hunting.targets import LEDGER, Ledger, Target, targets
+from hybrid.runner import run_on
+from hybrid.search.evolving import Evolver, breeder_for
+from hybrid.storage.catalogues import Catalogue
+from hybrid.storage.files import make_folder
+from hybrid.storage.folder import Kind, claimed
+from hybrid.storage.names import STORE
+from hybrid.storage.result import read_result
+from hybrid.storage.store import Store
+from networks.catalogue.entries import Entry, cell_name, cell_of, covered_goals
+from networks.classics import by_merging
+from networks.errors import InputError
+from networks.goals import Goal
+from networks.network import MAX_DEPTH, Network
+from networks.words import counted
+
+log = logging.getLogger(__name__)
+
+_WORK, _RECORDS = "work", "records"
+_HUNT = Kind("hunt", (LEDGER,), (_WORK, _RECORDS, STORE))
+_KEYS = {"seed", "workers", "time_limit", "memory_limit", "executor", "search", "ga", "sat"}
+_OVERTIME = 4  # times a stint, after which its last turn is given up
+_CERTIFIED_UP_TO = 12  # channels, on which a proof is small enough to keep in passing
+
+
+def hunt(
+    folder: str | Path,
+    goal: str | None = None,
+    channels: Iterable[int] | None = None,
+    *,
+    depth: int | None = None,
+    progress: bool = False,
+    **keys: Any,
+) -> str:
+    """Improve the catalogue in a folder until the ``time_limit`` or Ctrl-C. The same call resumes.
+
+    By default it works on all that the shipped catalogue covers. ``keys`` are those of an
+    experiment that say how to search. Returns a table of where it then stands against the lists.
+    """
+    started = time.monotonic()
+    if other := sorted(keys.keys() - _KEYS):
+        raise InputError(f"hunt takes no {other[0]}: choose from {', '.join(sorted(_KEYS))}")
+    settings = validated(Experiment, {"channels": 1, "depth": depth or 0, **keys})
+    settings.user_functions()  # a missing one is refused before anything is made
+    cells, catalogue = _cells(goal, channels), Catalogue(folder)
+    with claimed(Path(folder), _HUNT), logging_to(None, progress, only=__name__):
+        campaign = Campaign(catalogue, cells, depth, settings)
+        try:
+            supervise(campaign.run, settings, progress, started, campaign.heading)
+        finally:
+            standing = campaign.heading()
+    return standing
+
+
+def _cells(goal: str | None, channels: Iterable[int] | None) -> list[Goal]:
+    sizes = None if channels is None else [Network(n).channels for n in channels]
+    if goal is None:
+        cells = [own for own in covered_goals() if sizes is None or own.channels in sizes]
+    else:
+        sizes = sizes or list(dict.fromkeys(own.channels for own in covered_goals()))
+        cells = [Goal.parse(goal, max(sizes))]
+        for n in sizes:
+            with suppress(InputError):  # as for the largest 8 of 5
+                cells.append(Goal.parse(goal, n))
+    if not cells:
+        raise InputError("there are no channels to hunt on")
+    return sorted({*map(cell_of, cells)}, key=lambda cell: (cell.channels, cell.cuts))
+
+
+class Campaign:
+    """``settings`` has the keys that every search gets."""
+
+    def __init__(
+        self, catalogue: Catalogue, cells: list[Goal], depth: int | None, settings: Experiment
+    ) -> None:
+        assert catalogue.own
+        self._catalogue, self._folder, self._ledger = (
+            catalogue,
+            catalogue.own,
+            Ledger(catalogue.own),
+        )
+        self._cells, self._depth, self._settings = cells, depth, settings
+        self._around = list(dict.fromkeys([*covered_goals(), *cells]))
+        self._needs: dict[Goal, dict[Target, float]] = {}
+        self._busy, self._derived = set[object](), set[Network]()
+        self._table: str | None = None
+        self._ledger.save()
+
+    async def run(self, scheduler: Scheduler) -> None:
+        """Each worker has a target of its own, unless there are too few for that."""
+        for cell in self._around:
+            if not self._catalogue.front(cell):
+                self._offer(Entry(by_merging(cell), cell, "Batcher's merges"))
+                await asyncio.sleep(0)
+        lanes = [scheduler.with_one_slot() for _ in range(scheduler.slots)]
+        await first(map(self._lane, lanes if len(self._open()) >= len(lanes) else [scheduler]))
+
+    def heading(self) -> str:
+        """The table against the lists. What beats them is exported whenever it changes."""
+        if not self._table:
+            self._table = table(self._catalogue)
+            export(self._catalogue, self._folder / _RECORDS)
+        return f"{self._table}\nafter {self._ledger.seconds / 3600:.1f} CPU hours"
+
+    async def _lane(self, scheduler: Scheduler) -> None:
+        while True:
+            due = (
+                c
+                for c in self._around
+                if cell_name(c) in self._ledger.underived and c not in self._busy
+            )
+            promises = self._open()
+            if not (
+                task := next(due, None) or max(promises, key=promises.__getitem__, default=None)
+            ):
+                return
+            self._busy.add(task)
+            try:
+                if isinstance(task, Goal):
+                    await self._derive(task, scheduler)
+                elif fewest(self._catalogue, task.goal, task.depth) is None:
+                    await self._find(task, scheduler)
+                else:
+                    await self._shrink(task, scheduler)
+            finally:
+                self._busy.remove(task)
+                self._ledger.save()
+            if not isinstance(task, Goal):
+                self.heading()
+
+    def _open(self) -> dict[Target, float]:
+        """The targets that are worth a stint and have none, with their promise."""
+        catalogue, ledger = self._catalogue, self._ledger
+        for cell in self._cells:
+            if cell not in self._needs:
+                own = (
+                    targets(cell, catalogue) if self._depth is None else [Target(cell, self._depth)]
+                )
+                self._needs[cell] = {target: target.need(catalogue) for target in own}
+        return {
+            target: ledger.promise(target, need)
+            for cell in self._cells
+            for target, need in self._needs[cell].items()
+            if need and target not in self._busy and not ledger.has_ended(target)
+        }
+
+    def _offer(self, entry: Entry) -> bool:
+        try:
+            is_new = self._catalogue.add(entry)
+        except InputError as error:
+            log.warning("%s: dropped, as %s", cell_name(entry.goal), error)
+            return False
+        if is_new:
+            self._changed(entry.goal)
+            network = entry.network.packed()
+            figures = counted(network.size, "comparator"), counted(network.depth, "layer")
+            log.info("%s: %s in %s, %s", cell_name(entry.goal), *figures, entry.found)
+        return is_new
+
+    def _changed(self, cell: Goal) -> None:
+        self._ledger.underived.add(cell_name(cell))
+        self._needs.pop(cell, None)
+        self._table = None
+
+    async def _derive(self, cell: Goal, scheduler: Scheduler) -> None:
+        def on_end(activity: Activity, _: object) -> None:
+            self._ledger.charge("deriving", activity.cpu_seconds)
+
+        while fresh := [e for e in self._catalogue.front(cell) if e.network not in self._derived]:
+            for job in derivations(fresh[0], self._around, self._catalogue):
+                label = f"{cell_name(job.target)} from {cell_name(cell)}"
+                for entry in await scheduler.run(job, label, on_end) or ():
+                    self._offer(entry)
+            self._derived.add(fresh[0].network)
+        self._ledger.underived.discard(cell_name(cell))
+
+    async def _find(self, target: Target, scheduler: Scheduler) -> None:
+        """An ordinary run, which is interrupted at the end of its stint."""
+        certify = target.goal.channels <= _CERTIFIED_UP_TO
+        experiment = self._experiment(target).model_copy(update={"certify": certify})
+        folder = self._folder / _WORK / f"{target}-{fingerprint(experiment)[:8]}"
+        before, ended = _seconds(folder), False
+        try:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(target.stint * (1 + before / target.stint) ** 0.5):
+                    await run_on(scheduler, experiment, folder)
+                    ended = True
+            result = read_result(folder)
+            if keep_result(self._catalogue, result):
+                self._changed(target.goal)
+                log.info("%s: %s", cell_name(target.goal), result.summary())
+            ended = ended and not result.network
+        finally:
+            self._ledger.charge(target, _seconds(folder) - before, ended=ended)
+
+    async def _shrink(self, target: Target, scheduler: Scheduler) -> None:
+        """The population goes on from its last stint, joined by what the catalogue has gained."""
+        goal, experiment = target.goal, self._experiment(target)
+        objective = Objective(goal, target.depth, operations=target.depth == MAX_DEPTH)
+        breeder = breeder_for(experiment, objective, shrinks=True)
+        best = min((entry.network for entry in self._catalogue.front(goal)), key=objective.rank)
+        deadline, gains = time.monotonic() + target.stint, list[bool]()
+
+        def is_done(child: Individual) -> bool:
+            if child.result:
+                gains.append(
+                    self._offer(Entry(child.result, goal, f"sortnet hunt, seed {experiment.seed}"))
+                )
+            return time.monotonic() > deadline
+
+        make_folder(folder := self._folder / _WORK / str(target))
+        with closing(Store(folder, create=True)) as store:
+            before = store.totals()[0]
+            # A campaign that has lost its populations must not draw the same starts again.
+            seed = experiment.seed + (int(100 * self._ledger.spent(target)) << 64)
+            evolver = Evolver(str(target), breeder, seed, scheduler, store)
+            try:
+                own = [objective.rank(m.result) for m in evolver.population.members if m.result]
+                if not own or objective.rank(best)[:2] < min(own)[:2]:
+                    await evolver.add([(best, goal)], work=True)
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(_OVERTIME * target.stint):
+                        await evolver.run(is_done)
+            finally:
+                self._ledger.charge(target, max(store.totals()[0] - before, 0.01), any(gains))
+
+    def _experiment(self, target: Target) -> Experiment:
+        goal = target.goal
+        keys = {"channels": goal.channels, "goal": goal.name, "depth": target.depth}
+        return self._settings.model_copy(update=keys)
+
+
+def _seconds(folder: Path) -> float:
+    if not (folder / STORE).exists():
+        return 0
+    with closing(Store(folder)) as store:
+        return store.totals()[0]

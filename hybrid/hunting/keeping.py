@@ -1,0 +1,46 @@
+"""Add to a catalogue what is in a file, a run folder or another catalogue."""
+
+from pathlib import Path
+
+from hybrid.inspection.checking import check_run
+from hybrid.storage.catalogues import CELLS, Catalogue, read_cell
+from hybrid.storage.names import RESULT, SETTLEMENT
+from hybrid.storage.result import Result, read_result
+from networks.catalogue.entries import Bound, Entry
+from networks.errors import InputError
+
+
+def keep_folder(catalogue: Catalogue, folder: Path) -> int:
+    """The number of networks and bounds that were new.
+
+    The bounds of another catalogue are left, since their certificates are not there to check.
+    """
+    if (folder / SETTLEMENT).exists():
+        runs = sorted(folder.glob(f"depth-*/{RESULT}"))
+        return sum(keep_result(catalogue, read_result(path.parent)) for path in runs)
+    if (folder / RESULT).exists():
+        return keep_result(catalogue, read_result(folder))
+    if not (cells := sorted(folder.glob(CELLS))):
+        raise InputError(f"{folder} is no catalogue, and no folder of a run or of `settle`")
+    kept = 0
+    for path in cells:
+        entries = read_cell(path)
+        try:
+            kept += sum(map(catalogue.add, entries))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+    return kept
+
+
+def keep_result(catalogue: Catalogue, result: Result) -> bool:
+    """A run's network, or its bound if the certificates pass the check. True if that was new."""
+    goal = result.target
+    command = f"sortnet find {goal.channels} --goal {goal.name} --depth {result.depth}"
+    if result.network and not goal.runs:
+        return catalogue.add(Entry(result.network, goal, f"{command} --seed {result.seed}"))
+    is_new = (
+        result.verdict == "impossible" and not goal.runs and not catalogue.proof(goal, result.depth)
+    )
+    if is_new and check_run(result.folder).status == "checked":
+        return catalogue.add_bound(Bound(goal, result.depth, None, f"{command} --set certify=true"))
+    return False

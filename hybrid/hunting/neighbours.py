@@ -1,0 +1,67 @@
+"""What one good network gives to the cells around it."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from hybrid.execution.pool import Report
+from hybrid.storage.catalogues import Catalogue
+from networks.catalogue.entries import Entry, front
+from networks.classics import merged, paired
+from networks.deriving import derived
+from networks.goals import Goal
+from networks.output_sets import trimmed
+
+_STEPS = -2, -1, 1  # channels
+_MOST_UNEVEN = 2.5  # parts that are worth merging
+
+
+@dataclass(frozen=True)
+class Derive:
+    """Networks for ``target`` from an entry: alone, or merged with each of the ``partners``."""
+
+    entry: Entry
+    target: Goal
+    partners: tuple[Entry, ...] = ()
+
+    def __call__(self, _: Report) -> list[Entry]:
+        own, target = self.entry, self.target
+        if not self.partners:
+            return [
+                Entry(derived(own.network, own.goal, target), target, f"derived from {_name(own)}")
+            ]
+        entries = []
+        for other in self.partners:
+            parts = sorted((own.network, other.network), key=lambda part: -part.channels)
+            networks = [merged(*parts)]
+            if not target.sorts:
+                networks += [paired(own.network)] * (own.goal == other.goal)
+                networks = [trimmed(network, target).packed() for network in networks]
+            found = f"merged from {_name(own)} and {_name(other)}"
+            entries += [Entry(network, target, found) for network in networks]
+        return front(entries)
+
+
+def derivations(entry: Entry, cells: Collection[Goal], catalogue: Catalogue) -> Iterator[Derive]:
+    """For the same goal on a few more or fewer channels, for weaker goals, and for merges."""
+    goal = entry.goal
+    for cell in cells:
+        step = cell.channels - goal.channels
+        if (step in _STEPS and cell.name == goal.name) or (
+            not step and cell != goal and goal.implies(cell)
+        ):
+            yield Derive(entry, cell)
+        if goal.sorts and cell.sorts and 1 / _MOST_UNEVEN <= step / goal.channels <= _MOST_UNEVEN:
+            if partners := catalogue.front(Goal.parse("sort", step)):
+                yield Derive(entry, cell, tuple(partners))
+        elif step == goal.channels and _is_enough(goal, cell):
+            yield Derive(entry, cell, (entry,))
+
+
+def _is_enough(half: Goal, whole: Goal) -> bool:
+    """Whether a half has all that the whole selects in order, so that two can be merged."""
+    ones = min(whole.channels - whole.cuts[0], half.channels) if whole.cuts else 0
+    return ones > 0 and half.cuts == tuple(range(max(1, half.channels - ones), half.channels))
+
+
+def _name(entry: Entry) -> str:
+    return f"{entry.goal.name} of {entry.goal.channels} in {entry.network.depth} layers"

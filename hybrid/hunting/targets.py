@@ -1,0 +1,116 @@
+"""What a campaign may work on, and which of that is most worth its time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from pydantic import Field, NonNegativeFloat
+
+from hybrid.hunting.standing import fewest
+from hybrid.storage.catalogues import Catalogue
+from hybrid.storage.files import read_stored, write_file
+from networks.best_known import best_size, listed
+from networks.catalogue.entries import cell_name
+from networks.formats.writing import compact_json
+from networks.goals import Goal
+from networks.network import MAX_CHANNELS, MAX_DEPTH
+from networks.settings import Settings
+
+LEDGER, LEDGER_FORMAT = "hunt.json", 1
+
+_SECONDS_FOR_32 = 8  # of a stint. Turns take time by the square of the channels.
+_FADING = 0.7  # of the credit for gains, with each stint
+_NEED_IF_MISSING, _NEED_IF_UNLISTED = 6, 0.2  # where one that is just over the list has 1
+
+
+@dataclass(frozen=True)
+class Target:
+    """A cell at a depth. At any depth, it is the operations that count."""
+
+    goal: Goal
+    depth: int
+
+    def __str__(self) -> str:
+        return f"{cell_name(self.goal)}-in-{'any' if self.depth == MAX_DEPTH else self.depth}"
+
+    @property
+    def stint(self) -> float:
+        """The seconds that it gets at a time."""
+        return max(0.5, _SECONDS_FOR_32 * (self.goal.channels / 32) ** 2)
+
+    def need(self, catalogue: Catalogue) -> float:
+        """How much there seems to be to gain. The lists are weakest on many channels."""
+        goal, ours = self.goal, fewest(catalogue, self.goal, self.depth)
+        if ours == 0 or catalogue.proof(goal, self.depth, ours and ours - 1):
+            return 0
+        if not (known := best_size(goal.channels, self.depth, goal)) or self.depth == MAX_DEPTH:
+            return _NEED_IF_UNLISTED
+        if ours is None:  # an odd size mostly follows from the next even one
+            return _NEED_IF_MISSING / (4 if goal.channels % 2 else 1)
+        if ours > known:
+            return 1 + min(2, 50 * (ours / known - 1))
+        return (goal.channels / MAX_CHANNELS) ** 2
+
+
+def targets(goal: Goal, catalogue: Catalogue) -> Iterator[Target]:
+    """The listed depths, and ours if it is less. With no list, also a layer fewer than we have."""
+    ours = [entry.network.depth for entry in catalogue.front(goal)[:1]]
+    depths = {*listed(goal), *ours, *(depth - 1 for depth in ours if depth and not listed(goal))}
+    return (Target(goal, d) for d in sorted(depths | ({MAX_DEPTH} if not goal.sorts else set())))
+
+
+class _Ledger(Settings):
+    format: int = LEDGER_FORMAT
+    # CPU seconds, the credit for recent gains, and whether a search had nothing more to try.
+    accounts: dict[str, tuple[NonNegativeFloat, NonNegativeFloat, bool]] = Field(
+        default_factory=dict
+    )
+    underived: list[str] = Field(default_factory=list)
+
+
+class Ledger:
+    """What a campaign has spent, and the cells whose neighbours are still to be derived."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / LEDGER
+        stored = (
+            read_stored(self._path, _Ledger, LEDGER_FORMAT) if self._path.exists() else _Ledger()
+        )
+        self._accounts: dict[str, tuple[float, float, bool]] = dict(stored.accounts)
+        self.underived = set[str](stored.underived)
+
+    @property
+    def seconds(self) -> float:
+        """Of CPU time, in all."""
+        return sum(seconds for seconds, _, _ in self._accounts.values())
+
+    def spent(self, name: object) -> float:
+        """By one target."""
+        return self._accounts.get(str(name), (0,))[0]
+
+    def promise(self, target: Target, need: float) -> float:
+        """It rises with gains, and falls with the stints that the target has had."""
+        seconds, gains, _ = self._accounts.get(str(target), (0, 0, False))
+        return need * (1 + 2 * gains) / (1 + seconds / target.stint)
+
+    def has_ended(self, target: Target) -> bool:
+        """Whether the search for a first network had nothing more to try."""
+        return self._accounts.get(str(target), (0, 0, False))[2]
+
+    def charge(
+        self, name: object, seconds: float, gained: bool = False, ended: bool = False
+    ) -> None:
+        """After a stint."""
+        before, gains, _ = self._accounts.get(str(name), (0, 0, False))
+        self._accounts[str(name)] = (
+            round(before + seconds, 2),
+            round(_FADING * gains + gained, 2),
+            ended,
+        )
+
+    def save(self) -> None:
+        """Write it."""
+        stored = _Ledger(
+            accounts=dict(sorted(self._accounts.items())), underived=sorted(self.underived)
+        )
+        write_file(self._path, compact_json(stored.model_dump()))

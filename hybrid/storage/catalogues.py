@@ -1,0 +1,144 @@
+"""A catalogue on disk: a JSON file for each cell, and one for the bounds that are proved."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+from hybrid.storage.files import DamagedError, exclusively, read_stored, write_file
+from networks.catalogue.entries import SHIPPED, Bound, Entry, cell_name, cell_of, front
+from networks.errors import InputError
+from networks.goals import Goal
+from networks.network import Layers, Network
+from networks.settings import Channels, Depth, Settings
+from networks.verification import shortfall
+
+CATALOGUE_FORMAT = 1
+CELLS, BOUNDS, _LOCK = "*-of-[0-9]*.json", "bounds.json", ".lock"
+
+
+class _Network(Settings):
+    found: str
+    layers: Layers
+
+
+class _Cell(Settings):
+    format: int
+    goal: str
+    channels: Channels
+    networks: list[_Network]
+
+
+class _Bound(Settings):
+    goal: str
+    channels: Channels
+    depth: Depth
+    size: int | None
+    proof: str
+
+
+class _Bounds(Settings):
+    format: int
+    bounds: list[_Bound]
+
+
+class Catalogue:
+    """A user's ``own`` folder on top of the ``shipped`` one. Only the first is written."""
+
+    def __init__(self, own: str | Path | None = None, shipped: Path | None = SHIPPED) -> None:
+        self.own = None if own is None else Path(own)
+        if self.own and self.own.exists() and not self.own.is_dir():
+            raise InputError(f"{self.own} is no folder, so it is no catalogue")
+        self._folders = [folder for folder in (shipped, self.own) if folder]
+        self._fronts: dict[Goal, list[Entry]] = {}
+
+    def front(self, goal: Goal) -> list[Entry]:
+        """Shallowest first, and empty for a goal that has no cell. They are not verified."""
+        if goal.runs:
+            return []
+        if (cell := cell_of(goal)) not in self._fronts:
+            paths = (folder / f"{cell_name(cell)}.json" for folder in self._folders)
+            self._fronts[cell] = front(
+                e for path in paths if path.exists() for e in read_cell(path)
+            )
+        return [entry.facing(goal) for entry in self._fronts[cell]]
+
+    def goals(self, channels: int) -> list[Goal]:
+        """The cells on so many channels."""
+        paths = (
+            p for folder in self._folders for p in sorted(folder.glob(f"*-of-{channels}.json"))
+        )
+        return list(dict.fromkeys(entry.goal for path in paths for entry in read_cell(path)))
+
+    def add(self, entry: Entry) -> bool:
+        """Keep it if nothing here is as good in every way, and if it passes the verifier."""
+        if entry.goal.runs:
+            raise InputError("a catalogue holds no networks for presorted runs")
+        cell = cell_of(entry.goal)
+        entry = replace(entry, network=entry.network.packed()).facing(cell)
+        if any(other.covers(entry) for other in self.front(cell)):
+            return False
+        if reason := shortfall(entry.network, cell):
+            raise InputError(f"the network {reason}")
+        assert self.own
+        with exclusively(self.own / _LOCK):  # another command may have added to it
+            path = self.own / f"{cell_name(cell)}.json"
+            entries = front([*(read_cell(path) if path.exists() else ()), entry])
+            rows = [{"found": own.found, "layers": own.network.layers} for own in entries]
+            _write(path, {"goal": cell.name, "channels": cell.channels}, "networks", rows)
+        del self._fronts[cell]
+        return True
+
+    @cached_property
+    def bounds(self) -> list[Bound]:
+        """All that are proved."""
+        return [bound for folder in self._folders for bound in _read_bounds(folder / BOUNDS)]
+
+    def proof(self, goal: Goal, depth: int, size: int | None = None) -> Bound | None:
+        """Why there is no network with so few layers and comparators, if that is proved."""
+        return next((b for b in self.bounds if b.rules_out(goal, depth, size)), None)
+
+    def add_bound(self, bound: Bound) -> bool:
+        """Keep it, unless it follows from another. Its certificate must have been checked."""
+        if self.proof(bound.goal, bound.depth, bound.size):
+            return False
+        assert self.own
+        with exclusively(self.own / _LOCK):
+            earlier = _read_bounds(self.own / BOUNDS)
+            bounds = [b for b in earlier if not bound.rules_out(b.goal, b.depth, b.size)]
+            rows = [
+                vars(b) | {"goal": b.goal.name, "channels": b.goal.channels}
+                for b in sorted([*bounds, bound], key=lambda b: (b.goal.channels, b.goal.name))
+            ]
+            _write(self.own / BOUNDS, {}, "bounds", rows)
+        del self.bounds
+        return True
+
+
+def read_cell(path: Path) -> list[Entry]:
+    """The entries of one file."""
+    cell: _Cell = read_stored(path, _Cell, CATALOGUE_FORMAT)
+    try:
+        goal = Goal.parse(cell.goal, cell.channels)
+        if path.stem != cell_name(goal):
+            raise InputError(f"it holds {cell_name(goal)}")
+        entries = [Entry(Network(cell.channels, n.layers), goal, n.found) for n in cell.networks]
+    except InputError as error:
+        raise DamagedError(path, error) from None
+    return [entry.facing(cell_of(goal)) for entry in entries]
+
+
+def _read_bounds(path: Path) -> list[Bound]:
+    rows = read_stored(path, _Bounds, CATALOGUE_FORMAT).bounds if path.exists() else []
+    try:
+        return [Bound(Goal.parse(b.goal, b.channels), b.depth, b.size, b.proof) for b in rows]
+    except InputError as error:
+        raise DamagedError(path, error) from None
+
+
+def _write(path: Path, keys: dict[str, object], name: str, rows: Iterable[object]) -> None:
+    """A row to a line, so that a change to one shows as that."""
+    head = json.dumps({"format": CATALOGUE_FORMAT, **keys, name: []}).removesuffix("]}")
+    lines = ",\n".join(json.dumps(row, separators=(",", ":")) for row in rows)
+    write_file(path, f"{head}\n{lines}\n]}}\n")

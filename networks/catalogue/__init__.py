@@ -1,0 +1,1 @@
+"""Our own networks, in `data/`, and what a catalogue holds. No search reads it."""

@@ -1,13 +1,14 @@
-"""Close in on the least depth from both sides, with an ordinary run for each depth tried."""
+"""Close in on the least depth or size from both sides, with an ordinary run for each bound."""
 
 import asyncio
 import logging
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
+from hybrid.choosing import cheapest, choices, verified
 from hybrid.execution.progress import logging_to
 from hybrid.execution.scheduler import Scheduler, cancel_all
 from hybrid.execution.supervisor import supervise
@@ -15,18 +16,22 @@ from hybrid.experiment.fingerprint import fingerprint
 from hybrid.experiment.loading import validated
 from hybrid.experiment.schema import Experiment, LocalExecutor
 from hybrid.runner import run_experiment, run_on
+from hybrid.storage.catalogues import Catalogue
 from hybrid.storage.files import write_file
-from hybrid.storage.folder import SETTLING, claimed, require_owner
-from hybrid.storage.names import LOG, NETWORK, STORE
-from hybrid.storage.result import Result
-from hybrid.storage.settlement import Settlement, depth_folder, write_bounds
+from hybrid.storage.folder import SETTLING, claim, claimed, require_owner
+from hybrid.storage.names import LOG, NETWORK, RESULT, STORE
+from hybrid.storage.result import Result, read_result
+from hybrid.storage.settlement import Settlement, run_folder, write_bounds
 from networks.classics import batcher
 from networks.errors import InputError
 from networks.formats.writing import format_network
+from networks.network import Network
+from networks.verification import verify
+from networks.words import counted
 
 log = logging.getLogger(__name__)
 
-_RESTRICTIONS = ("depth", "prefix", "symmetric", "from_channels")
+_RESTRICTIONS = ("size", "prefix", "symmetric", "from_channels")
 
 
 def settle(
@@ -35,60 +40,83 @@ def settle(
     *,
     progress: bool = False,
     on_bounds: Callable[[Settlement], None] | None = None,
+    depth: int | None = None,
+    catalogue: str | Path | None = None,
     **keys: Any,
 ) -> Settlement:
     """Find a network, and prove that one layer fewer is impossible. ``keys`` are an experiment's.
 
-    Under a ``time_limit`` the bounds may not meet. The same call resumes, and ``on_bounds`` hears
-    of each step, so that nothing is lost to Ctrl-C.
+    With a ``depth`` it is one comparator fewer, and the first network is the best that ships or
+    that a ``catalogue`` of your own has. Under a ``time_limit`` the bounds may not meet. The same
+    call resumes, and ``on_bounds`` hears of each step, so that nothing is lost to Ctrl-C.
     """
     started = time.monotonic()
-    if given := [key for key in _RESTRICTIONS if keys.get(key) not in (None, False)]:
+    if given := [
+        key for key in _RESTRICTIONS if (own := keys.get(key)) is not None and own is not False
+    ]:
         raise InputError(f"settle is about all networks, so it takes no {given[0]}")
-    experiment = validated(Experiment, {**keys, "channels": channels, "depth": 0})
-    folder = Path(out or Path("runs", f"settle{channels}-{fingerprint(experiment)[:8]}"))
-    with claimed(folder, SETTLING, partial(_require_question, folder, experiment)):
-        bounds = _Bounds(experiment, folder, on_bounds)
+    experiment = validated(Experiment, {**keys, "channels": channels, "depth": depth or 0})
+    kind = _Depths if depth is None else _Sizes
+    name = f"settle{channels}" + ("" if depth is None else f"-d{depth}")
+    folder = Path(out or Path("runs", f"{name}-{fingerprint(experiment)[:8]}"))
+    bounds = kind(experiment, folder, on_bounds)
+    with claimed(folder, SETTLING, bounds.require_question):
+        bounds.begin(Catalogue(catalogue))
         with logging_to(folder / LOG, progress):
             supervise(bounds.close_in, experiment, progress, started)
+    if not bounds.settlement:
+        asked = f"{experiment.target} in {counted(experiment.depth, 'layer')}"
+        raise InputError(
+            f"no network that {asked} was found, so there is no size to settle: see {folder}"
+        )
     return bounds.settlement
 
 
-def _require_question(folder: Path, experiment: Experiment) -> None:
-    for store in folder.glob(f"depth-*/{STORE}"):
-        depth = store.parent.name.removeprefix("depth-")
-        if not depth.isdecimal():
-            raise InputError(
-                f"{folder} holds other runs, such as {store.parent}: choose another --out"
-            )
-        require_owner(store.parent, experiment.model_copy(update={"depth": int(depth)}))
+class _Bounds(ABC):
+    """On one ``measure``, which is a key of an experiment and a property of a network."""
 
+    measure: str
 
-class _Bounds:
     def __init__(
         self, experiment: Experiment, folder: Path, on_bounds: Callable[[Settlement], None] | None
     ) -> None:
         self._experiment, self._folder, self._on_bounds = experiment, folder, on_bounds
         self._lower = 0
-        # Batcher's network takes no search, so there is an upper bound under any time limit.
-        depth = batcher(experiment.channels).depth
-        first = self._at(depth, time_limit=None, shrink=None, executor=LocalExecutor())
-        self._best = run_experiment(first, depth_folder(folder, depth))
-        self._note(self._best)
+        self._found_in: int | None = None
+        self.settlement: Settlement | None = None
+
+    @abstractmethod
+    def begin(self, catalogue: Catalogue) -> None:
+        """Take an upper bound that needs no search, so that there is one under any time limit."""
+
+    @abstractmethod
+    def _worth_asking(self, bounds: range) -> set[int]:
+        """Of those that are still open."""
+
+    def require_question(self) -> None:
+        """Refuse a folder whose runs are about something else."""
+        for store in self._folder.glob(f"*-*/{STORE}"):
+            measure, _, bound = store.parent.name.partition("-")
+            if measure in ("depth", "size"):
+                if measure != self.measure or not (bound.isdecimal() or bound == "any"):
+                    raise InputError(
+                        f"{self._folder} holds other runs, such as {store.parent}: "
+                        "choose another --out"
+                    )
+                require_owner(store.parent, self._at(None if bound == "any" else int(bound)))
 
     async def close_in(self, scheduler: Scheduler) -> None:
-        """Work just under the best network and just over the last proof, until they meet."""
+        """Work just under the best network and above the last proof, until they meet."""
+        if not self.settlement:
+            self._note(await self._run(scheduler, None))
         runs: dict[int, asyncio.Task[Result]] = {}
         try:
-            while open_depths := range(self._lower, self.settlement.upper):
-                for depth in sorted({open_depths[0], open_depths[-1]} - runs.keys()):
-                    run = run_on(scheduler, self._at(depth), depth_folder(self._folder, depth))
-                    runs[depth] = asyncio.create_task(run)
-                for depth in runs.keys() - open_depths:
-                    runs[depth].cancel()
-                if not (
-                    running := [runs[d] for d in open_depths if d in runs and not runs[d].done()]
-                ):
+            while self.settlement and (bounds := range(self._lower, self.settlement.upper)):
+                for bound in sorted(self._worth_asking(bounds) - runs.keys()):
+                    runs[bound] = asyncio.create_task(self._run(scheduler, bound))
+                for bound in runs.keys() - bounds:
+                    runs[bound].cancel()
+                if not (running := [runs[b] for b in bounds if b in runs and not runs[b].done()]):
                     break
                 await asyncio.wait(running, return_when=asyncio.FIRST_COMPLETED)
                 for task in filter(asyncio.Task.done, running):
@@ -96,21 +124,65 @@ class _Bounds:
         finally:
             await cancel_all(runs.values())
 
-    def _at(self, depth: int, **keys: Any) -> Experiment:
-        return self._experiment.model_copy(update={"depth": depth, **keys})
+    async def _run(self, scheduler: Scheduler, bound: int | None) -> Result:
+        return await run_on(
+            scheduler, self._at(bound), run_folder(self._folder, self.measure, bound)
+        )
+
+    def _at(self, bound: int | None, **keys: Any) -> Experiment:
+        return self._experiment.model_copy(update={self.measure: bound, **keys})
 
     def _note(self, result: Result) -> None:
-        if result.verdict == "impossible":
-            self._lower = max(self._lower, result.depth + 1)
-        assert self._best.network
-        if result.network and result.network.depth < self._best.network.depth:
-            self._best = result
-        assert self._best.network
-        self.settlement = Settlement(result.target, self._lower, self._best.network, self._folder)
-        if self._lower > self.settlement.upper:
-            raise RuntimeError(f"depth {self.settlement.upper} was both reached and refuted")
-        write_file(self._folder / NETWORK, format_network(self.settlement.network))
-        write_bounds(self.settlement, self._best.depth)
-        log.info("so far: %s", self.settlement.summary())
+        if result.verdict == "impossible" and (bound := getattr(result, self.measure)) is not None:
+            self._lower = max(self._lower, bound + 1)
+        self._offer(result.network, result.depth if self.measure == "depth" else None)
+
+    def _offer(self, network: Network | None, found_in: int | None = None) -> None:
+        best = self.settlement and self.settlement.network
+        if network and (not best or getattr(network, self.measure) < getattr(best, self.measure)):
+            best, self._found_in = network, found_in
+        if not best:
+            return
+        depth = None if self.measure == "depth" else self._experiment.depth
+        self.settlement = own = Settlement(
+            self._experiment.target, self._lower, best, self._folder, depth
+        )
+        if own.lower > own.upper:
+            raise RuntimeError(f"{self.measure} {own.upper} was both reached and refuted")
+        write_file(self._folder / NETWORK, format_network(best))
+        write_bounds(own, self._found_in)
+        log.info("so far: %s", own.summary())
         if self._on_bounds:
-            self._on_bounds(self.settlement)
+            self._on_bounds(own)
+
+
+class _Depths(_Bounds):
+    measure = "depth"
+
+    def begin(self, _: Catalogue) -> None:
+        depth = batcher(self._experiment.channels).depth
+        first = self._at(depth, time_limit=None, shrink=None, executor=LocalExecutor())
+        self._note(run_experiment(first, run_folder(self._folder, self.measure, depth)))
+
+    def _worth_asking(self, bounds: range) -> set[int]:
+        return {bounds[0], bounds[-1]}
+
+
+class _Sizes(_Bounds):
+    measure = "size"
+
+    def begin(self, catalogue: Catalogue) -> None:
+        experiment, entries = self._experiment, choices(catalogue, self._experiment.target)
+        # By this store the folder is known again, and so is its question.
+        with claim(run_folder(self._folder, self.measure, None), self._at(None)):
+            pass
+        for path in self._folder.glob(f"size-*/{RESULT}"):  # or resuming would ask them all again
+            result = read_result(path.parent)
+            if not result.network or verify(result.network, experiment.target).sorts:
+                self._note(result)
+        if entries[0].network.depth <= experiment.depth:
+            self._offer(verified(cheapest(entries, experiment.depth)).network)
+
+    def _worth_asking(self, bounds: range) -> set[int]:
+        """Each run goes through every class, so a weaker bound pays only if time may run out."""
+        return {bounds[-1], bounds[len(bounds) // 2 * bool(self._experiment.time_limit) - 1]}

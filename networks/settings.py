@@ -17,6 +17,7 @@ Integer = Annotated[int, BeforeValidator(_no_boolean)]
 Real = Annotated[float, BeforeValidator(_no_boolean)]
 Channels = Annotated[Integer, Field(ge=1, le=MAX_CHANNELS)]
 Depth = Annotated[Integer, Field(ge=0, le=MAX_DEPTH)]
+Size = Annotated[Integer, Field(ge=0, le=MAX_DEPTH * MAX_CHANNELS // 2)]
 
 
 class Settings(BaseModel):

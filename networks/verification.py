@@ -66,6 +66,7 @@ class _Reachable:
         return _Reachable(values, inputs)
 
 
+_Pairs = list[tuple[_Reachable, _Reachable]]
 _NOTHING = _Reachable(np.zeros(1, np.uint64), np.zeros(1, np.uint64))
 
 
@@ -107,8 +108,8 @@ def _decide(network: Network, goal: Goal, tick: _Tick) -> Verification:
         sets, rest = _reduce(network, goal, tick)
         if (sides := _two_sides(sets)) is None:
             return Verification(None)
-        pairs = [sides] if goal.sorts else _by_weight(goal, *sides)
-        work = sum(len(across.values) * len(down.values) for across, down in pairs)
+        pairs = _by_weight(goal, *sides, goal.channels)
+        work = _combinations(pairs)
         if work * (len(rest) + goal.channels) > MAX_WORK:
             return Verification(None)
         done = 0
@@ -191,14 +192,17 @@ def _reduce(network: Network, goal: Goal, tick: _Tick) -> tuple[list[_Reachable]
         owner = [held if c in run else other for c, other in enumerate(owner)]
     rest = network.comparators
     while rest:
-        cost, i, j = min(
-            (len(owner[i].values) * len(owner[j].values), i, j) for i, j in _unblocked(rest)
-        )
-        if cost > _MAX_MERGED:
+        joins = []
+        for one, other in {(owner[i], owner[j]): 0 for i, j in _unblocked(rest)}:
+            members = {c for c, held in enumerate(owner) if held in (one, other)}
+            joins.append((_by_weight(goal, one, other, len(members)), members))
+        pairs, members = min(joins, key=lambda join: _combinations(join[0]))
+        if _combinations(pairs) > _MAX_MERGED:
             break
-        members = {c for c, held in enumerate(owner) if held in (owner[i], owner[j])}
         inside, rest = _split(rest, members)
-        joined = owner[i].times(owner[j]).after(inside, tick)
+        products = [one.times(other) for one, other in pairs]
+        values, inputs = [own.values for own in products], [own.inputs for own in products]
+        joined = _Reachable(np.concatenate(values), np.concatenate(inputs)).after(inside, tick)
         for channel in members:
             owner[channel] = joined
     return list(dict.fromkeys(owner)), rest
@@ -244,16 +248,23 @@ def _two_sides(sets: list[_Reachable]) -> tuple[_Reachable, _Reachable] | None:
     return large, small
 
 
-def _by_weight(
-    goal: Goal, one: _Reachable, other: _Reachable
-) -> list[tuple[_Reachable, _Reachable]]:
-    """The combinations with as many zeros as some cut asks for. No others can fail alone."""
+def _by_weight(goal: Goal, one: _Reachable, other: _Reachable, channels: int) -> _Pairs:
+    """The combinations on so many channels that others can make up to the zeros of some cut.
+
+    No others can fail alone.
+    """
+    fits = np.zeros(2 * goal.channels + 1, bool)  # by the number of ones
+    for cut in goal.cuts:
+        fits[max(0, channels - cut) : goal.channels - cut + 1] = True
+    if goal.sorts or fits[: channels + 1].all():
+        return [(one, other)]
     ones, more = np.bitwise_count(one.values), np.bitwise_count(other.values)
-    totals = [goal.channels - cut for cut in goal.cuts]
-    pairs = [
-        (one.where(np.isin(ones + w, totals)), other.where(more == w)) for w in np.unique(more)
-    ]
+    pairs = [(one.where(fits[ones + w]), other.where(more == w)) for w in np.unique(more)]
     return [pair for pair in pairs if len(pair[0].values)]
+
+
+def _combinations(pairs: _Pairs) -> int:
+    return sum(len(one.values) * len(other.values) for one, other in pairs)
 
 
 def _random_inputs(goal: Goal) -> _Reachable:

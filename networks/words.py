@@ -8,3 +8,13 @@ def counted(count: int, noun: str) -> str:
     ('1 layer', '2 classes')
     """
     return f"{count} {noun}" + ("" if count == 1 else "es" if noun[-1] in "sx" else "s")
+
+
+def extent(depth: int, size: int | None) -> str:
+    """As in "no network sorts ...".
+
+    >>> extent(5, 11)
+    'in 5 layers with at most 11 comparators'
+    """
+    bound = "" if size is None else f" with at most {counted(size, 'comparator')}"
+    return f"in {counted(depth, 'layer')}{bound}"

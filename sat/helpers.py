@@ -20,7 +20,8 @@ def embedded_problems(
     goal, depth = classes[0].goal, classes[0].depth
     same = Embedding(tuple(range(goal.channels)))
     result = {problem: {number: same} for number, problem in enumerate(classes)}
-    if depth < 2 or goal.runs or fewest >= goal.channels:
+    # What is left of a class after pinning has fewer comparators than its helper may need.
+    if classes[0].size is not None or depth < 2 or goal.runs or fewest >= goal.channels:
         return result
     inside = embedded_classes([c.prefix for c in classes], max(fewest, 1), sided=not goal.sorts)
     goals: dict[object, Goal] = {}

@@ -8,6 +8,7 @@ from networks.errors import InputError
 from networks.goals import Goal
 from networks.network import Network
 from networks.output_sets import outputs
+from networks.two_layer import complete_set
 from networks.vectors import Vectors
 from networks.words import counted
 
@@ -32,7 +33,9 @@ class Problem:
     """Can ``prefix`` be completed to a network for ``goal`` of ``depth`` layers in all?
 
     ``symmetric`` admits only suffixes that equal their reflection, and ``cube`` only those that
-    agree with its decisions.
+    agree with its decisions. With a ``size``, it has at most so many comparators in all.
+    ``packed`` admits none that could move back into the prefix. That suits a complete set of
+    classes, where such a network is another class's concern.
     """
 
     prefix: Network
@@ -40,6 +43,8 @@ class Problem:
     symmetric: bool
     cube: Cube
     goal: Goal
+    size: int | None
+    packed: bool
 
     def __init__(
         self,
@@ -48,11 +53,16 @@ class Problem:
         symmetric: bool = False,
         cube: Cube = (),
         goal: Goal | str = "sort",
+        size: int | None = None,
+        packed: bool = False,
     ) -> None:
         goal = Goal.parse(goal, prefix.channels)
         # A symmetric network that makes a cut makes its mirror image too.
         goal = goal.symmetrised() if symmetric else goal
         vars(self).update(prefix=prefix, depth=depth, symmetric=symmetric, cube=cube, goal=goal)
+        vars(self).update(size=size, packed=packed)
+        if size is not None and size < 0:
+            raise InputError(f"the size cannot be {size}")
         if self.prefix.depth > self.depth:
             raise InputError(
                 f"the prefix has {counted(self.prefix.depth, 'layer')}, "
@@ -70,8 +80,21 @@ class Problem:
 
     @property
     def free_layers(self) -> int:
-        """The layers to be found. Odd-even transposition sorts anything in one a channel."""
-        return min(self.depth - self.prefix.depth, self.prefix.channels)
+        """The layers to be found.
+
+        Odd-even transposition sorts anything in one a channel, but not with few comparators. Under
+        a bound on those, all that can be said is that no layer need be empty.
+        """
+        enough = self.prefix.channels if self.size is None else max(0, self.size - self.prefix.size)
+        return min(self.depth - self.prefix.depth, enough)
+
+    @property
+    def idle(self) -> set[int]:
+        """The channels of which no two may meet in the first free layer."""
+        used = {channel for layer in self.prefix.layers[-1:] for pair in layer for channel in pair}
+        return (
+            set(range(self.prefix.channels)) - used if self.packed and self.prefix.depth else set()
+        )
 
     def require_parts(self, cubes: Sequence[Cube]) -> None:
         """ValueError unless each is a smaller cube within this one."""
@@ -88,3 +111,9 @@ class Problem:
         """The equivalent problem in another labelling, and where each output has moved."""
         prefix, places = self.prefix.permuted(permutation)
         return replace(self, prefix=prefix, goal=self.goal.permuted(permutation)), places
+
+
+def class_problems(goal: Goal, depth: int, size: int | None = None) -> list[Problem]:
+    """If none of these has a solution, there is no network for the goal."""
+    prefixes = complete_set(goal, depth, size)
+    return [Problem(p, depth, goal=goal, size=size, packed=size is not None) for p in prefixes]

@@ -2,6 +2,7 @@
 
 from functools import cache
 from itertools import pairwise, permutations
+from math import inf
 
 from hypothesis import strategies as st
 
@@ -109,3 +110,16 @@ def too_hard():
     """It sorts, but its output sets are huge, and its comparators are not between neighbours."""
     order = [*range(0, 64, 2), *range(1, 64, 2)]
     return transposition(64, 64).permuted(order)[0]
+
+
+@cache
+def least_size(vectors, channels, layers, symmetric=False):
+    """The fewest comparators that sort these vectors in so many layers, or infinity."""
+    if (done := len(vectors) == len({x.bit_count() for x in vectors})) or layers == 0:
+        return 0 if done else inf
+    options = zip(all_layers(channels, symmetric), layer_tables(channels, symmetric), strict=True)
+    return min(
+        len(layer)
+        + least_size(frozenset([table[x] for x in vectors]), channels, layers - 1, symmetric)
+        for layer, table in options
+    )

@@ -11,6 +11,7 @@ from hybrid.cli.shared import (
     Division,
     FirstChannel,
     GoalName,
+    MostComparators,
     NetworkFile,
     Output,
     OwnCatalogue,
@@ -122,6 +123,7 @@ def convert(
     ] = False,
     name: Name = None,
     depth: Annotated[int | None, Option(min=0, help="dimacs: the depth to complete to.")] = None,
+    size: MostComparators = None,
     encoding: Annotated[str, Option(help="dimacs: tuned, paper or bz.")] = "tuned",
     inputs: Annotated[int | None, Option(min=0, help="dimacs: only the narrowest.")] = None,
     goal: GoalName = None,
@@ -152,7 +154,7 @@ def convert(
 
         if depth is None:
             raise networks.InputError("dimacs needs --depth, the depth of the whole network")
-        problem = sat.Problem(network, depth, goal=target)
+        problem = sat.Problem(network, depth, goal=target, size=size)
         emit(sat.to_dimacs(problem, encoding, inputs), out)  # type: ignore[arg-type]
         return
     code = networks.CodeOptions(

@@ -17,6 +17,7 @@ from hybrid.cli.shared import (
     FirstChannel,
     GoalName,
     Keeping,
+    MostComparators,
     NetworkFile,
     Operations,
     Output,
@@ -192,6 +193,7 @@ def optimise(
 def prefixes(
     channels: Size,
     goal: GoalName = None,
+    size: MostComparators = None,
 ) -> None:
     """Print one representative of each class of two-layer prefixes, one a line.
 
@@ -200,7 +202,7 @@ def prefixes(
     from networks.formats.writing import one_line
     from networks.two_layer import complete_set
 
-    print("\n".join(map(one_line, complete_set(goal_of(goal, None, channels), 2))))
+    print("\n".join(map(one_line, complete_set(goal_of(goal, None, channels), 2, size))))
 
 
 def shrink(

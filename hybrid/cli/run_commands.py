@@ -13,6 +13,7 @@ from hybrid.cli.shared import (
     Folder,
     GoalName,
     Keeping,
+    MostComparators,
     Operations,
     Overrides,
     Presorted,
@@ -54,7 +55,8 @@ def run(
 def find(
     channels: Size,
     depth: Annotated[
-        int | None, Option(help="Default: the least that a list or a construction has.")
+        int | None,
+        Option(help="Default: the least that a list or a construction has. With --size, any."),
     ] = None,
     time_limit: TimeLimit = None,
     shrink: Annotated[float | None, Option(help="Seconds to spend on fewer comparators.")] = None,
@@ -71,6 +73,7 @@ def find(
         ),
     ] = False,
     operations: Operations = False,
+    size: MostComparators = None,
     catalogue: Keeping = None,
 ) -> None:
     """Find a network of some depth, or prove that there is none.
@@ -89,12 +92,15 @@ def find(
         seed=seed,
         time_limit=time_limit,
         shrink=shrink,
+        size=size,
         shrink_operations=operations or None,
         goal=goal,
         presorted=presorted,
     )
     question = validated(hybrid.Experiment, overridden({"depth": 0}, keys))
     defaults: dict[str, Any] = {"depth": MAX_DEPTH if fewest else known_depth(question.target)}
+    if question.size is not None:  # no layer need be empty
+        defaults["depth"] = min(question.size, MAX_DEPTH)
     if fewest:
         defaults["shrink"] = question.time_limit or 60
     _run(validated(hybrid.Experiment, overridden(defaults, keys)), out, None, catalogue)
@@ -110,9 +116,10 @@ def settle(
     overrides: Overrides = None,
     workers: Workers = None,
     seed: Seed = None,
+    depth: Annotated[int | None, Option(min=0, help="Settle the size in so many layers.")] = None,
     catalogue: Keeping = None,
 ) -> None:
-    """Find the least depth: a network, and the proof that one layer fewer is impossible.
+    """Find the least depth or size: a network, and the proof that one fewer is impossible.
 
     Example: sortnet settle 11 --goal top:4 --certify
     """
@@ -128,12 +135,15 @@ def settle(
         goal=goal,
         presorted=presorted,
         certify=certify or None,
+        depth=depth,
     )
     validated(hybrid.Experiment, overridden({"channels": channels, "depth": 0}, keys))
     steps: list[hybrid.Settlement] = []
     try:
         document = overridden({"channels": channels}, keys)
-        hybrid.settle(out=out, progress=True, on_bounds=steps.append, **document)
+        hybrid.settle(
+            out=out, progress=True, on_bounds=steps.append, catalogue=catalogue, **document
+        )
         code = 0 if steps[-1].settled else UNKNOWN
     except KeyboardInterrupt:
         code = INTERRUPTED

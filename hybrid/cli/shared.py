@@ -84,6 +84,9 @@ Keeping = Annotated[
 OwnCatalogue = Annotated[
     Path | None, Option("--catalogue", metavar="DIR", help="A catalogue of your own.")
 ]
+MostComparators = Annotated[
+    int | None, Option("--size", min=0, help="The most comparators, with those of a prefix.")
+]
 TimeLimit = Annotated[float | None, Option(help="Seconds. Default: none.")]
 
 

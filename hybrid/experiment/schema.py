@@ -14,10 +14,10 @@ from hybrid.experiment.functions import UserFunction
 from hybrid.experiment.prefix_kinds import Prefix, TwoLayer, growths, inlined
 from networks.goals import Goal, run_lengths
 from networks.network import MAX_CHANNELS
-from networks.settings import Channels, Depth, Integer, Real, Settings
+from networks.settings import Channels, Depth, Integer, Real, Settings, Size
 from sat.settings import SATSettings
 
-EXPERIMENT_FORMAT = 2
+EXPERIMENT_FORMAT = 3
 
 Seconds = Annotated[Real, Field(gt=0)]
 
@@ -94,6 +94,7 @@ class Experiment(Settings):
     helper_channels: Channels | None = None
     shrink_operations: bool = False
     search: SearchSettings = SearchSettings()
+    size: Size | None = None
 
     @field_validator("format")
     @classmethod
@@ -129,6 +130,10 @@ class Experiment(Settings):
             raise ValueError("helper_channels must be 1 to 4 fewer than the channels")
         if self.symmetric and isinstance(self.prefix, TwoLayer) and self.prefix.style == "bz":
             raise ValueError("the two-layer classes in the style bz cannot be symmetric")
+        if self.size is not None and self.searched_channels > self.channels:
+            raise ValueError(
+                "from_channels cannot be combined with size, which removing them changes"
+            )
         if self.searched_goal.runs and self.from_channels:
             raise ValueError("from_channels cannot be combined with presorted")
         return self

@@ -41,6 +41,7 @@ log = logging.getLogger(__name__)
 _WORK, _RECORDS = "work", "records"
 _HUNT = Kind("hunt", (LEDGER,), (_WORK, _RECORDS, STORE))
 _KEYS = {"seed", "workers", "time_limit", "memory_limit", "executor", "search", "ga", "sat"}
+_DERIVING, _DERIVING_SHARE = "deriving", 0.2
 _OVERTIME = 4  # times a stint, after which its last turn is given up
 _CERTIFIED_UP_TO = 12  # channels, on which a proof is small enough to keep in passing
 
@@ -112,7 +113,8 @@ class Campaign:
         """Each worker has a target of its own, unless there are too few for that."""
         for cell in self._around:
             if not self._catalogue.front(cell):
-                self._offer(Entry(by_merging(cell), cell, "Batcher's merges"))
+                with suppress(InputError):  # too hard to verify
+                    self._catalogue.add(Entry(by_merging(cell), cell, "Batcher's merges"))
                 await asyncio.sleep(0)
         lanes = [scheduler.with_one_slot() for _ in range(scheduler.slots)]
         await first(map(self._lane, lanes if len(self._open()) >= len(lanes) else [scheduler]))
@@ -126,15 +128,7 @@ class Campaign:
 
     async def _lane(self, scheduler: Scheduler) -> None:
         while True:
-            due = (
-                c
-                for c in self._around
-                if cell_name(c) in self._ledger.underived and c not in self._busy
-            )
-            promises = self._open()
-            if not (
-                task := next(due, None) or max(promises, key=promises.__getitem__, default=None)
-            ):
+            if not (task := self._next()):
                 return
             self._busy.add(task)
             try:
@@ -149,6 +143,15 @@ class Campaign:
                 self._ledger.save()
             if not isinstance(task, Goal):
                 self.heading()
+
+    def _next(self) -> Goal | Target | None:
+        """A cell to derive from, or a target. Deriving waits, and so takes gains in bulk."""
+        ledger, promises = self._ledger, self._open()
+        target = max(promises, key=promises.__getitem__, default=None)
+        if target and ledger.spent(_DERIVING) > _DERIVING_SHARE * ledger.seconds:
+            return target
+        cells = {cell_name(cell): cell for cell in self._around if cell not in self._busy}
+        return next((cells[name] for name in ledger.underived if name in cells), target)
 
     def _open(self) -> dict[Target, float]:
         """The targets that are worth a stint and have none, with their promise."""
@@ -180,13 +183,13 @@ class Campaign:
         return is_new
 
     def _changed(self, cell: Goal) -> None:
-        self._ledger.underived.add(cell_name(cell))
+        self._ledger.underived[cell_name(cell)] = None
         self._needs.pop(cell, None)
         self._table = None
 
     async def _derive(self, cell: Goal, scheduler: Scheduler) -> None:
         def on_end(activity: Activity, _: object) -> None:
-            self._ledger.charge("deriving", activity.cpu_seconds)
+            self._ledger.charge(_DERIVING, activity.cpu_seconds)
 
         while fresh := [e for e in self._catalogue.front(cell) if e.network not in self._derived]:
             for job in derivations(fresh[0], self._around, self._catalogue):
@@ -194,7 +197,7 @@ class Campaign:
                 for entry in await scheduler.run(job, label, on_end) or ():
                     self._offer(entry)
             self._derived.add(fresh[0].network)
-        self._ledger.underived.discard(cell_name(cell))
+        self._ledger.underived.pop(cell_name(cell), None)
 
     async def _find(self, target: Target, scheduler: Scheduler) -> None:
         """An ordinary run, which is interrupted at the end of its stint."""

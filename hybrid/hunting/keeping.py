@@ -16,7 +16,9 @@ def keep_folder(catalogue: Catalogue, folder: Path) -> int:
     The bounds of another catalogue are left, since their certificates are not there to check.
     """
     if (folder / SETTLEMENT).exists():
-        runs = sorted(folder.glob(f"depth-*/{RESULT}"))
+        runs = sorted(
+            path for kind in ("depth", "size") for path in folder.glob(f"{kind}-*/{RESULT}")
+        )
         return sum(keep_result(catalogue, read_result(path.parent)) for path in runs)
     if (folder / RESULT).exists():
         return keep_result(catalogue, read_result(folder))
@@ -36,11 +38,16 @@ def keep_result(catalogue: Catalogue, result: Result) -> bool:
     """A run's network, or its bound if the certificates pass the check. True if that was new."""
     goal = result.target
     command = f"sortnet find {goal.channels} --goal {goal.name} --depth {result.depth}"
+    command += "" if result.size is None else f" --size {result.size}"
     if result.network and not goal.runs:
         return catalogue.add(Entry(result.network, goal, f"{command} --seed {result.seed}"))
     is_new = (
-        result.verdict == "impossible" and not goal.runs and not catalogue.proof(goal, result.depth)
+        result.verdict == "impossible"
+        and not goal.runs
+        and not catalogue.proof(goal, result.depth, result.size)
     )
     if is_new and check_run(result.folder).status == "checked":
-        return catalogue.add_bound(Bound(goal, result.depth, None, f"{command} --set certify=true"))
+        return catalogue.add_bound(
+            Bound(goal, result.depth, result.size, f"{command} --set certify=true")
+        )
     return False

@@ -77,7 +77,7 @@ class Ledger:
             read_stored(self._path, _Ledger, LEDGER_FORMAT) if self._path.exists() else _Ledger()
         )
         self._accounts: dict[str, tuple[float, float, bool]] = dict(stored.accounts)
-        self.underived = set[str](stored.underived)
+        self.underived = dict.fromkeys(stored.underived)  # the longest waiting first
 
     @property
     def seconds(self) -> float:
@@ -111,6 +111,6 @@ class Ledger:
     def save(self) -> None:
         """Write it."""
         stored = _Ledger(
-            accounts=dict(sorted(self._accounts.items())), underived=sorted(self.underived)
+            accounts=dict(sorted(self._accounts.items())), underived=list(self.underived)
         )
         write_file(self._path, compact_json(stored.model_dump()))

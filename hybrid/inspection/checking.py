@@ -1,6 +1,5 @@
 """Check a run's result from its files alone, trusting none of its verdicts."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from hybrid.inspection.evidence import Check, RejectedError, blaming, read_evidence
@@ -9,15 +8,15 @@ from hybrid.inspection.theorems import check_records, impossibility, standing
 from hybrid.storage.files import DamagedError
 from hybrid.storage.names import CERTIFICATES, NETWORK, RESULT, SETTLEMENT
 from hybrid.storage.result import Result, read_result
-from hybrid.storage.settlement import depth_folder, read_bounds
+from hybrid.storage.settlement import Bounds, read_bounds, run_folder
 from hybrid.storage.shared_records import is_record_folder
 from networks.formats.reading import read_network
 from networks.formats.writing import one_line
 from networks.goals import Goal
 from networks.network import Network
-from networks.two_layer import MAX_TWO_LAYER_CHANNELS, complete_set
+from networks.two_layer import MAX_CHANNELS_FOR_A_SIZE, MAX_TWO_LAYER_CHANNELS, complete_set
 from networks.verification import verify
-from networks.words import counted
+from networks.words import counted, extent
 from sat.problem import Problem
 
 
@@ -45,16 +44,37 @@ def _check_bounds(folder: Path, checker: PublicChecker | None) -> Check:
         if bounds.lower > bounds.upper:
             raise ValueError(f"the lower bound {bounds.lower} is above the upper, {bounds.upper}")
         goal = Goal.parse(bounds.goal, bounds.channels, bounds.presorted)
-        found = read_result(depth_folder(folder, bounds.found_in))
-        if found.target != goal or not found.network or found.network.depth != bounds.upper:
-            raise ValueError(f"{found.folder} has no network for the upper bound")
-        results = [found]
-        if bounds.lower:
-            results.append(proof := read_result(depth_folder(folder, bounds.lower - 1)))
-            if (proof.target, proof.depth + 1, proof.verdict) != (goal, bounds.lower, "impossible"):
+        results = [] if bounds.found_in is None else [_upper_run(folder, bounds, goal)]
+        if run := bounds.proof_folder(folder):
+            results.append(proof := read_result(run))
+            asked = proof.target, (proof.depth, proof.size), proof.verdict
+            if asked != (goal, bounds.question(bounds.lower - 1), "impossible"):
                 raise ValueError(f"{proof.folder} does not claim the lower bound")
-    _check_network(replace(found, folder=folder, depth=bounds.upper), found.network)
-    return Check.of_all([_check_result(result, checker) for result in results])
+        network = (
+            read_network(folder / NETWORK, bounds.channels)
+            if not results or not results[0].network
+            else results[0].network
+        )
+    depth, size = bounds.question(bounds.upper)
+    upper = Result(
+        bounds.channels,
+        depth,
+        "found",
+        network,
+        folder=folder,
+        goal=goal.name,
+        presorted=bounds.presorted,
+        size=size,
+    )
+    checks = [_check_result(result, checker) for result in (upper, *results)]
+    return Check.of_all(list(dict.fromkeys(checks)))
+
+
+def _upper_run(folder: Path, bounds: Bounds, goal: Goal) -> Result:
+    found = read_result(run_folder(folder, "depth", bounds.found_in))
+    if found.target != goal or not found.network or found.network.depth != bounds.upper:
+        raise ValueError(f"{found.folder} has no network for the upper bound")
+    return found
 
 
 def _check_result(result: Result, checker: PublicChecker | None) -> Check:
@@ -72,11 +92,12 @@ def _check_network(result: Result, network: Network) -> str:
         with blaming(result.folder):
             copies[path] = read_network(path, result.channels)
     for path, copy in copies.items():
-        if copy.depth > result.depth or not verify(copy, result.target).sorts:
+        is_small = result.size is None or copy.size <= result.size
+        if copy.depth > result.depth or not is_small or not verify(copy, result.target).sorts:
             raise RejectedError(
-                f"{path} has no network that {result.target} in depth {result.depth}"
+                f"{path} has no network that {result.target} {extent(result.depth, result.size)}"
             )
-    return f"the network {result.target} in {counted(network.depth, 'layer')}"
+    return f"the network {result.target} {extent(network.depth, result.size)}"
 
 
 def _check_refutations(result: Result, checker: PublicChecker | None) -> Check:
@@ -90,21 +111,24 @@ def _check_refutations(result: Result, checker: PublicChecker | None) -> Check:
         )
     goal = needed[0].goal
     if result.verdict == "unknown":
-        listed = goal.channels <= MAX_TWO_LAYER_CHANNELS and not result.symmetric
-        classes = complete_set(goal, result.depth) if listed else []
+        most = MAX_TWO_LAYER_CHANNELS if result.size is None else MAX_CHANNELS_FOR_A_SIZE
+        listed = goal.channels <= most and not result.symmetric
+        classes = complete_set(goal, result.depth, result.size) if listed else []
         if set(result.prefixes) <= set(classes):
-            progress = standing(len(needed), len(classes), goal, result.depth)
+            progress = standing(len(needed), len(classes), needed[0])
         else:
-            progress = f"{counted(len(needed), 'prefix')} refuted at depth {result.depth}"
+            progress = (
+                f"{counted(len(needed), 'prefix')} refuted {extent(result.depth, result.size)}"
+            )
         remark = evidence.confirming(progress).message
         return Check("unfinished", f"{result.folder / RESULT}: the verdict is unknown: {remark}")
     if result.verdict == "refuted":
         how = " symmetrically" if result.symmetric else ""
         return evidence.confirming(
             f"no given prefix on {goal.channels} channels, of {len(needed)}, can be "
-            f"completed{how} to depth {result.depth}, so that it {goal}"
+            f"completed{how} to a network that {goal} {extent(result.depth, result.size)}"
         )
-    return evidence.confirming(impossibility(result.target, result.depth, needed))
+    return evidence.confirming(impossibility(result.target, needed))
 
 
 def _needed(result: Result) -> list[Problem]:
@@ -124,7 +148,9 @@ def _needed(result: Result) -> list[Problem]:
             raise ValueError(f"a network that {result.target} need not give one that {goal}")
         if result.symmetric:
             raise ValueError("a search among symmetric networks says nothing of the others")
-        if set(result.prefixes) != set(complete_set(goal, result.depth)):
+        if set(result.prefixes) != set(complete_set(goal, result.depth, result.size)):
             raise ValueError("the prefixes are not the complete set")
-    prefixes = dict.fromkeys(result.prefixes)
-    return [Problem(prefix, result.depth, result.symmetric, goal=goal) for prefix in prefixes]
+    # Only within a complete set may a class leave some of its completions to others.
+    packed = result.size is not None and result.verdict != "refuted"
+    question = result.depth, result.symmetric, (), goal, result.size, packed
+    return [Problem(prefix, *question) for prefix in dict.fromkeys(result.prefixes)]

@@ -129,6 +129,7 @@ def read_evidence(folder: Path, checker: PublicChecker | None) -> Evidence:
             _check_drat(path, claim, part, checker)
         tree.append((claim.cube, claim.rest if isinstance(claim, Hinted) else ()))
     direct = {problem for (problem, _), tree in trees.items() if not open_parts(furthest(tree))}
+    direct |= {replace(problem, packed=True) for problem in direct if problem.size is not None}
     return Evidence(direct | {larger for smaller, larger in implied if smaller in direct}, unkept)
 
 

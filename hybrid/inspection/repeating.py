@@ -13,7 +13,7 @@ from hybrid.storage.certificates import CLAIM
 from hybrid.storage.files import DamagedError
 from hybrid.storage.names import SETTLEMENT
 from hybrid.storage.records import PassedPart, Record
-from hybrid.storage.settlement import depth_folder, read_bounds
+from hybrid.storage.settlement import read_bounds
 from networks.errors import InputError
 from networks.words import counted
 from sat.loop import complete_part
@@ -56,9 +56,9 @@ class Unkept:
 def unkept_parts(folder: Path) -> list[Unkept]:
     """Those of a run, of a folder of records, or of the lower bound from `settle`."""
     if (folder / SETTLEMENT).exists():
-        if not (lower := read_bounds(folder).lower):
+        if not (proof := read_bounds(folder).proof_folder(folder)):
             return []
-        folder = depth_folder(folder, lower - 1)
+        folder = proof
     records = [(path, claim) for path, claim in claims(folder) if isinstance(claim, Record)]
     parts = []
     for path, record in records:

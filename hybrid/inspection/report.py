@@ -51,7 +51,8 @@ def write_report(folder: str | Path, out: str | Path | None = None) -> Path:
             )
         body = "\n".join(_sections(result, store))
     template = Template(files(__package__).joinpath("report.html").read_text(encoding="utf-8"))
-    title = escape(f"{counted(result.channels, 'channel')}, depth {result.depth}: {result.verdict}")
+    asked = f"depth {result.depth}" + ("" if result.size is None else f", size {result.size}")
+    title = escape(f"{counted(result.channels, 'channel')}, {asked}: {result.verdict}")
     path = Path(out or folder / "report.html")
     write_file(path, template.substitute(title=title, body=body))
     return path

@@ -65,11 +65,13 @@ class Status:
     stage_cpu_seconds: dict[str, float] = field(default_factory=dict)
     found_by: str | None = None
     gains: tuple[Gain, ...] = ()
+    size: int | None = None
 
     def summary(self) -> str:
         """A few lines for people."""
         lines = [
-            f"{counted(self.channels, 'channel')}, depth {self.depth}: "
+            f"{counted(self.channels, 'channel')}, depth {self.depth}"
+            + (": " if self.size is None else f", size {self.size}: ")
             + ("running" if self.running else "not running")
             + (", network found" if self.found else ""),
             f"classes: {self.refuted} refuted ({self.reused} by reuse), {self.open} open",
@@ -141,6 +143,7 @@ def run_status(folder: str | Path) -> Status:
         stage_cpu_seconds=stages,
         found_by=found_by,
         gains=gained,
+        size=experiment.size if experiment else None,
         remaining_range=None if remaining is None else (low, high),
     )
 

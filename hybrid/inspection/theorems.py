@@ -8,10 +8,9 @@ from hybrid.inspection.evidence import Check, blaming, claims, helper_in, read_e
 from hybrid.storage.certificates import Claim
 from hybrid.storage.shared_records import QUESTIONS, Question, read_question
 from networks.goals import Goal
-from networks.two_layer import complete_set
-from networks.words import counted
+from networks.words import counted, extent
 from sat.helpers import embedded_problems
-from sat.problem import Problem
+from sat.problem import Problem, class_problems
 
 _MOST_PINNED = 4
 
@@ -20,11 +19,10 @@ def check_records(folder: Path) -> Check:
     """A folder that names no question is asked that of its widest record."""
     evidence, checks = read_evidence(folder, None), []
     for classes in _questions(folder):
-        goal, depth = classes[0].goal, classes[0].depth
         if (count := len(settled(classes, evidence.refuted))) == len(classes):
-            checks.append(evidence.confirming(impossibility(goal, depth, classes)))
+            checks.append(evidence.confirming(impossibility(classes[0].goal, classes)))
         else:
-            check = evidence.confirming(standing(count, len(classes), goal, depth))
+            check = evidence.confirming(standing(count, len(classes), classes[0]))
             checks.append(replace(check, status="unfinished"))
     return Check.of_all(checks)
 
@@ -45,19 +43,19 @@ def settled(classes: Sequence[Problem], refuted: Collection[Problem]) -> set[int
     return numbers
 
 
-def impossibility(target: Goal, depth: int, classes: Sequence[Problem]) -> str:
+def impossibility(target: Goal, classes: Sequence[Problem]) -> str:
     """What follows once all are refuted."""
     return (
-        f"no network {target} in {counted(depth, 'layer')}: the complete set of "
+        f"no network {target} {extent(classes[0].depth, classes[0].size)}: the complete set of "
         f"{counted(len(classes), 'class')} on {classes[0].goal.channels} channels is refuted"
     )
 
 
-def standing(refuted: int, total: int, goal: Goal, depth: int) -> str:
+def standing(refuted: int, total: int, like: Problem) -> str:
     """How far a proof has come."""
     return (
-        f"{refuted} of the {counted(total, 'class')} for a network that {goal} in "
-        f"{counted(depth, 'layer')} are refuted, and {total - refuted} still stand"
+        f"{refuted} of the {counted(total, 'class')} for a network that {like.goal} "
+        f"{extent(like.depth, like.size)} are refuted, and {total - refuted} still stand"
     )
 
 
@@ -68,6 +66,5 @@ def _questions(folder: Path) -> list[list[Problem]]:
     for path, asked in named or [max(claims(folder), key=lambda found: found[1].channels)]:
         with blaming(path):
             goal = Goal.parse(asked.goal, asked.channels, asked.presorted)
-            prefixes = complete_set(goal, asked.depth)
-            questions.append([Problem(prefix, asked.depth, goal=goal) for prefix in prefixes])
+            questions.append(class_problems(goal, asked.depth, asked.size))
     return questions

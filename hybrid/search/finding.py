@@ -47,10 +47,14 @@ class Line:
     goal: Goal
     depth: int
     symmetric: bool
+    size: int | None = None
 
     def problems(self, prefixes: list[Network]) -> list[Problem]:
         """The question for each prefix."""
-        return [Problem(prefix, self.depth, self.symmetric, goal=self.goal) for prefix in prefixes]
+        return [
+            Problem(prefix, self.depth, self.symmetric, goal=self.goal, size=self.size)
+            for prefix in prefixes
+        ]
 
     def prices(self, settings: Guessing) -> dict[int, float]:
         """The depths to guess at, each with the share of an allowance that one budget costs."""
@@ -153,7 +157,10 @@ async def given_classes(search: Search) -> list[Entry]:
     context = Context(experiment.symmetric, experiment.seed, search.functions, goal=goal)
     job = Build(experiment.prefix or NOTHING, goal.channels, context)
     prefixes = dict.fromkeys(await search.run(job, "prefixes") or ())
-    problems = [Problem(p, experiment.depth, experiment.symmetric, goal=goal) for p in prefixes]
+    problems = [
+        Problem(p, experiment.depth, experiment.symmetric, goal=goal, size=experiment.size)
+        for p in prefixes
+    ]
     return search.store.register(problems, "class")
 
 
@@ -259,7 +266,8 @@ def _between_rounds(effort: float) -> Priority:
 
 
 def looks_ahead(search: Search, line: Line) -> bool:
-    """Whether guesses are worth their time."""
+    """Whether guesses are worth their time. Their layers are full, which a size seldom allows."""
     is_large = line.goal.channels >= search.experiment.search.guess.fewest_channels
     is_wanted = search.experiment.lookahead and "guess" in search.experiment.search.stages
+    is_wanted = is_wanted and search.experiment.size is None
     return is_wanted and is_large and not is_ruled_out(line.goal, line.depth)

@@ -19,9 +19,8 @@ from networks.best_known import best_depth, lower_bound
 from networks.embedding import Embedding
 from networks.goals import Goal
 from networks.network import MAX_CHANNELS, Network
-from networks.two_layer import complete_set
 from networks.words import counted
-from sat.problem import Problem
+from sat.problem import Problem, class_problems
 
 log = logging.getLogger(__name__)
 
@@ -52,14 +51,16 @@ def _fewest_unsortable(depth: int) -> int:
 
 def register_classes(search: Search, goal: Goal, depth: int, role: Role = "class") -> list[Entry]:
     """The entries of a complete set."""
-    symmetric = search.experiment.symmetric
-    problems = [Problem(p, depth, symmetric, goal=goal) for p in complete_set(goal, depth)]
+    symmetric, size = search.experiment.symmetric, search.experiment.size
+    problems = class_problems(goal, depth, size)
+    if symmetric:
+        problems = [replace(problem, symmetric=True, packed=False) for problem in problems]
     classes = counted(len(problems), "class")
     search.choose(f"the complete set of {classes} on {counted(goal.channels, 'channel')}")
     if role == "class":
         search.plan.complete = not symmetric and search.experiment.target.implies(goal)
         if search.experiment.record and not symmetric:
-            write_question(search.experiment.record, goal, depth)
+            write_question(search.experiment.record, goal, depth, size)
     return search.store.register(problems, role)
 
 

@@ -5,19 +5,23 @@ A recipe returns its search, or None if it does not apply. Published depths stee
 
 from collections.abc import Awaitable
 
+from evo.breeding import Individual
+from evo.local.objective import Objective
 from hybrid.execution.scheduler import first
 from hybrid.experiment.prefix_kinds import NOTHING, FirstLayer, GivenLayers, Prefix
+from hybrid.search.evolving import Evolver, breeder_for
 from hybrid.search.finding import Line, complete_given, given_classes, search_guesses
 from hybrid.search.jobs import Drawn, Narrow
-from hybrid.search.proving import prove_upwards
+from hybrid.search.proving import Proof, prove_upwards, register_classes
 from hybrid.search.steps import Search
-from networks.best_known import best_depth
+from networks.best_known import best_depth, is_ruled_out
 from networks.classics import batcher, by_merging, merged, paired
 from networks.deriving import is_median, with_spares
 from networks.goals import Goal
 from networks.network import Network
 from networks.output_sets import count_outputs
 from networks.prefixes import green_filter
+from networks.two_layer import MAX_CHANNELS_FOR_A_SIZE
 from networks.words import counted
 
 Attempt = Awaitable[Network | None]
@@ -33,6 +37,37 @@ async def automatic(search: Search, goal: Goal, depth: int) -> Network | None:
         return classic
     attempts = (recipe(search, goal, depth) for recipe in _RECIPES)
     return await next(filter(None, attempts))
+
+
+async def within_size(search: Search, goal: Goal, depth: int, size: int) -> Network | None:
+    """A proof from below and the population from above. No recipe for a depth applies."""
+    experiment, classic = search.experiment, by_merging(goal)
+    is_free, stages = experiment.prefix is None, experiment.search.stages
+    if is_free and classic.depth <= depth and classic.size <= size:
+        search.choose(f"Batcher's odd-even merges on {counted(goal.channels, 'channel')}")
+        return classic
+
+    async def shrink() -> Network | None:
+        breeder = breeder_for(experiment, Objective(goal, depth), shrinks=True)
+        evolver = Evolver(
+            "fewer comparators", breeder, experiment.seed, search.scheduler, search.store
+        )
+
+        def fits(own: Individual) -> bool:
+            return bool(own.result and own.result.depth <= depth and own.result.size <= size)
+
+        winner = next(filter(fits, evolver.population.members), None) or await evolver.run(fits)
+        return winner.result if winner else None
+
+    is_listed = goal.runs or goal.channels <= MAX_CHANNELS_FOR_A_SIZE or not is_free
+    if not (is_listed and "guess" in stages):
+        search.choose("the population alone, which proves nothing")
+        return await shrink()
+    proof = Proof(search, register_classes(search, goal, depth)).run()
+    is_large = goal.channels >= experiment.search.guess.beside_proofs and not is_ruled_out(
+        goal, depth
+    )
+    return await first([proof], [shrink()] if is_free and is_large and "repair" in stages else [])
 
 
 def _merge_halves(search: Search, goal: Goal, depth: int) -> Attempt | None:

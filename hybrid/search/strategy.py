@@ -3,7 +3,7 @@
 from hybrid.experiment.prefix_kinds import growths
 from hybrid.search.finding import Line, complete_given, given_classes, search_prefixes
 from hybrid.search.proving import Proof, proof_channels, register_classes
-from hybrid.search.recipes import automatic, narrowed
+from hybrid.search.recipes import automatic, narrowed, within_size
 from hybrid.search.steps import Search
 from networks.best_known import is_ruled_out
 from networks.deriving import with_spares
@@ -29,8 +29,10 @@ def wider_goal(search: Search, network: Network) -> Goal:
 async def _on_searched_channels(search: Search) -> Network | None:
     experiment = search.experiment
     goal, depth, prefix = experiment.searched_goal, experiment.depth, experiment.prefix
-    line = Line("the experiment's prefixes", goal, depth, experiment.symmetric)
-    if prefix is None and not is_ruled_out(goal, depth):
+    line = Line("the experiment's prefixes", goal, depth, experiment.symmetric, experiment.size)
+    if line.size is not None and (experiment.takes_all_classes or not (prefix or line.symmetric)):
+        return await within_size(search, goal, depth, line.size)
+    if prefix is None and line.size is None and not is_ruled_out(goal, depth):
         return await automatic(search, goal, depth)
     if growths(prefix) and prefix:
         search.choose("the experiment's grown prefixes, in widening rounds")

@@ -38,4 +38,5 @@ class Answer:
     def _fits(self, network: Network) -> bool:
         wanted = self._experiment
         fits = network.channels == wanted.channels and network.depth <= wanted.depth
+        fits = fits and (wanted.size is None or network.size <= wanted.size)
         return fits and bool(verify(network, wanted.target).sorts)

@@ -13,14 +13,14 @@ from networks.embedding import Embedding
 from networks.formats.writing import compact_json
 from networks.goals import Goal
 from networks.network import Layers, Network
-from networks.settings import Channels, Depth, Settings
+from networks.settings import Channels, Depth, Settings, Size
 from sat.encodings.published import EncodingName
 from sat.encodings.symmetry import Symmetries
 from sat.problem import Cube, Problem, cube_name
 from sat.proofs.drat import Certificate
 from sat.proofs.hinted import HintedCertificate
 
-CERTIFICATE_FORMAT = 3
+CERTIFICATE_FORMAT = 4
 CLAIM, FORMULA, PROOF = "claim.json", "formula.cnf.gz", "proof.drat.gz"
 
 HINTS = "proof.hints.gz"
@@ -30,7 +30,7 @@ _MOST_SYMMETRIES = 1000
 
 
 class Claim(Settings):
-    """No network for ``goal`` of ``depth`` layers starts with ``prefix``."""
+    """No network for ``goal`` within ``depth`` and ``size`` starts with ``prefix``."""
 
     format: int = CERTIFICATE_FORMAT
     channels: Channels
@@ -39,12 +39,21 @@ class Claim(Settings):
     goal: str = "sort"
     presorted: tuple[int, ...] = ()
     symmetric: bool = False
+    size: Size | None = None
+    packed: bool = False
 
     @property
     def problem(self) -> Problem:
         """What is claimed to have no solution."""
         goal = Goal.parse(self.goal, self.channels, self.presorted)
-        return Problem(Network(self.channels, self.prefix), self.depth, self.symmetric, goal=goal)
+        return Problem(
+            Network(self.channels, self.prefix),
+            self.depth,
+            self.symmetric,
+            goal=goal,
+            size=self.size,
+            packed=self.packed,
+        )
 
 
 class Symmetry(Settings):
@@ -168,4 +177,6 @@ def _claimed(problem: Problem) -> dict[str, Any]:
         "goal": problem.goal.name,
         "presorted": problem.goal.presorted,
         "symmetric": problem.symmetric,
+        "size": problem.size,
+        "packed": problem.packed,
     }

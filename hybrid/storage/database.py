@@ -43,6 +43,16 @@ _STEPS = [
     ALTER TABLE with_goals RENAME TO prefixes;
     ALTER TABLE jobs ADD COLUMN rest TEXT;
     """,
+    f"""
+    CREATE TABLE with_sizes (
+        {_PREFIX_COLUMNS}, goal TEXT NOT NULL, presorted TEXT NOT NULL, size TEXT NOT NULL,
+        packed INTEGER NOT NULL,
+        UNIQUE (channels, layers, depth, symmetric, goal, presorted, size, packed, role)
+    );
+    INSERT INTO with_sizes SELECT *, 'null', 0 FROM prefixes;
+    DROP TABLE prefixes;
+    ALTER TABLE with_sizes RENAME TO prefixes;
+    """,
 ]
 STORE_FORMAT = len(_STEPS)
 

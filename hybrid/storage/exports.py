@@ -57,6 +57,7 @@ def export_result(
         folder=store.folder,
         goal=experiment.target.name,
         presorted=experiment.presorted,
+        size=experiment.size,
         prefix_goal=(refuted[0].goal if refuted else experiment.target).name,
     )
     write_file(store.folder / RESULT, result.to_json())

@@ -42,7 +42,11 @@ class Kind:
 
 
 RUN = Kind("run", (STORE,), (*CONTENTS, SETTLEMENT, *SWEEP_FILES))
-SETTLING = Kind("settle", (f"depth-*/{STORE}",), (STORE, SETTLEMENT, NETWORK, LOG, *SWEEP_FILES))
+SETTLING = Kind(
+    "settle",
+    (f"depth-*/{STORE}", f"size-*/{STORE}"),
+    (STORE, SETTLEMENT, NETWORK, LOG, *SWEEP_FILES),
+)
 SWEEP = Kind("sweep", (f"seed*/{STORE}",), (STORE, SETTLEMENT, LOG, *SWEEP_FILES))
 
 

@@ -13,8 +13,8 @@ from networks.formats.json_networks import RESULT_FORMAT
 from networks.formats.writing import compact_json
 from networks.goals import Goal
 from networks.network import Layers, Network
-from networks.settings import Channels, Depth, Settings
-from networks.words import counted
+from networks.settings import Channels, Depth, Settings, Size
+from networks.words import counted, extent
 
 Verdict = Literal["found", "impossible", "refuted", "unknown"]
 
@@ -23,7 +23,7 @@ Verdict = Literal["found", "impossible", "refuted", "unknown"]
 class Result:
     """``prefixes`` are those that were refuted, for ``prefix_goal`` on their own channels.
 
-    Figures cover every resumed part of the run.
+    ``size`` is the most comparators that were allowed. Figures cover every resumed part of the run.
     """
 
     channels: int
@@ -43,6 +43,7 @@ class Result:
     goal: str = "sort"
     presorted: tuple[int, ...] = ()
     prefix_goal: str = "sort"
+    size: int | None = None
 
     @property
     def target(self) -> Goal:
@@ -56,22 +57,25 @@ class Result:
 
     def summary(self) -> str:
         """The verdict in plain words."""
-        layers = counted(self.network.depth if self.network else self.depth, "layer")
+        asked = extent(self.depth, self.size)
         if self.network:
-            size = counted(self.network.size, "comparator")
+            layers, size = (
+                counted(self.network.depth, "layer"),
+                counted(self.network.size, "comparator"),
+            )
             return f"a verified network {self.target} in {layers} with {size}"
         if self.verdict == "impossible":
-            return f"no network {self.target} in {layers}: a complete set of prefixes was refuted"
+            return f"no network {self.target} {asked}: a complete set of prefixes was refuted"
         if self.verdict == "refuted":
             count = len(self.prefixes)
             which = "the prefix cannot" if count == 1 else f"none of the {count} prefixes can"
             how = " symmetrically" if self.symmetric else ""
             return (
-                f"{which} be completed{how} to a network that {self.refuted_goal} in {layers}; "
+                f"{which} be completed{how} to a network that {self.refuted_goal} {asked}; "
                 "this says nothing about other prefixes"
             )
         return (
-            f"the search for a network that {self.target} in {layers} ended without an answer; "
+            f"the search for a network that {self.target} {asked} ended without an answer; "
             "the same command resumes it"
         )
 
@@ -106,6 +110,7 @@ class _Document(Settings):
     goal: str = "sort"
     presorted: tuple[int, ...] = ()
     prefix_goal: str = "sort"
+    size: Size | None = None
 
     @model_validator(mode="after")
     def _evidence_fits(self) -> Self:

@@ -11,22 +11,23 @@ from hybrid.storage.names import RESULT
 from hybrid.storage.records import Record, read_record, write_record
 from networks.formats.writing import compact_json
 from networks.goals import Goal
-from networks.settings import Channels, Depth, Settings
+from networks.settings import Channels, Depth, Settings, Size
 from sat.encodings.published import EncodingName
 from sat.problem import Problem
 
-QUESTION_FORMAT = 1
+QUESTION_FORMAT = 2
 RECORDS, QUESTIONS = "[0-9]*-*.json", "question-*.json"
 
 
 class Question(Settings):
-    """Is there a network of this depth for the goal?"""
+    """Is there a network of this depth and size for the goal?"""
 
     format: int = QUESTION_FORMAT
     channels: Channels
     depth: Depth
     goal: str
     presorted: tuple[int, ...]
+    size: Size | None = None
 
 
 def is_record_folder(folder: Path) -> bool:
@@ -35,12 +36,12 @@ def is_record_folder(folder: Path) -> bool:
     return has_any and not (folder / RESULT).exists()
 
 
-def write_question(folder: Path, goal: Goal, depth: int) -> None:
+def write_question(folder: Path, goal: Goal, depth: int, size: int | None) -> None:
     """Say what the records are for."""
     question = Question(
-        channels=goal.channels, depth=depth, goal=goal.name, presorted=goal.presorted
+        channels=goal.channels, depth=depth, goal=goal.name, presorted=goal.presorted, size=size
     )
-    path = folder / f"question-{goal.channels}-{_digest(depth, goal.cuts, goal.runs)}.json"
+    path = folder / f"question-{goal.channels}-{_digest(depth, goal.cuts, goal.runs, size)}.json"
     if not path.exists():
         write_file(path, compact_json(question.model_dump()))
 
@@ -55,7 +56,9 @@ def shared_path(folder: Path, problem: Problem) -> Path:
     """The first record of a prefix, under a name that every run gives it."""
     goal = problem.goal
     question = problem.prefix.layers, problem.depth, problem.symmetric, goal.cuts, goal.runs
-    return folder / f"{goal.channels}-{_digest(*question)}.json"
+    return (
+        folder / f"{goal.channels}-{_digest(*question, problem.size, problem.packed or None)}.json"
+    )
 
 
 def shared_records(folder: Path | None, problem: Problem, encoding: EncodingName) -> list[Record]:
@@ -90,4 +93,6 @@ def share_record(folder: Path, record: Record) -> None:
 
 
 def _digest(*values: object) -> str:
+    """None adds nothing, so a name without a size is as it was before there were sizes."""
+    values = tuple(value for value in values if value is not None)
     return hashlib.sha256(repr(values).encode()).hexdigest()[:12]

@@ -18,7 +18,7 @@ from hybrid.storage.names import STORE
 from networks.errors import InputError, StorageError
 from networks.goals import Goal
 from networks.network import Layers, Network
-from networks.settings import Channels, Depth
+from networks.settings import Channels, Depth, Size
 from sat.loop import Effort, Outcome
 from sat.problem import Cube, Problem
 from sat.solvers.estimating import RandomPath
@@ -41,9 +41,11 @@ _PrefixRow = tuple[
     int | None,
     str,
     str,
+    str,
+    Literal[0, 1],
 ]
 _JobRow = tuple[str, str | None, str | None, str | None, int | None]
-_QUESTION = "channels, depth, symmetric, goal, presorted"
+_QUESTION = "channels, depth, symmetric, goal, presorted, size, packed"
 
 
 @dataclass(eq=False)
@@ -112,7 +114,7 @@ class Store:
     def register(self, problems: list[Problem], role: Role) -> list[Entry]:
         """The entry of each problem, made if it is new."""
         keys = [(json.dumps(p.prefix.layers), *_question(p), role) for p in problems]
-        columns, marks = f"(layers, {_QUESTION}, role)", "(?, ?, ?, ?, ?, ?, ?)"
+        columns, marks = f"(layers, {_QUESTION}, role)", "(?, ?, ?, ?, ?, ?, ?, ?, ?)"
         with self.transaction():
             self._db.executemany(f"INSERT OR IGNORE INTO prefixes {columns} VALUES {marks}", keys)
         return [self._entries(f"{columns} = {marks}", key)[0] for key in keys]
@@ -125,7 +127,7 @@ class Store:
         """The prefixes that need no second look, for the same question as this one."""
         rows = self.query(
             f"SELECT layers FROM prefixes WHERE (state, role, {_QUESTION}) = "
-            "('refuted', ?, ?, ?, ?, ?, ?) ORDER BY id",
+            "('refuted', ?, ?, ?, ?, ?, ?, ?, ?) ORDER BY id",
             *(role, *_question(like)),
         )
         return tuple(self.network(like.prefix.channels, layers) for (layers,) in rows)
@@ -164,7 +166,7 @@ class Store:
     def totals(self) -> tuple[float, float, float]:
         """The CPU seconds, peak megabytes and conflicts of all jobs."""
         (row,) = self.query(
-            "SELECT total(cpu_seconds), max(peak_megabytes), total(conflicts) FROM jobs"
+            "SELECT total(cpu_seconds), ifnull(max(peak_megabytes), 0.0), total(conflicts) FROM jobs"
         )
         totals: tuple[float, float, float] = self._row(row, tuple[float, float, float])
         return totals
@@ -223,11 +225,18 @@ class Store:
 
     def _entry(self, row: _PrefixRow) -> Entry:
         number, channels, layers, depth, symmetric, role, state = row[:7]
-        evolution, network, helper, name, runs = row[7:]
+        evolution, network, helper, name, runs, size, packed = row[7:]
         prefix, presorted = self.network(channels, layers), self._parsed(runs, tuple[int, ...])
         with self._reading():
             goal = Goal.parse(name, channels, presorted)
-            problem = Problem(prefix, depth, bool(symmetric), goal=goal)
+            problem = Problem(
+                prefix,
+                depth,
+                bool(symmetric),
+                goal=goal,
+                size=self._parsed(size, Size | None),
+                packed=bool(packed),
+            )
         entry = Entry(number, problem, role, state, refuted_by=helper)
         entry.evolution = self._parsed(evolution, Evolution) if evolution else None
         entry.network = self.network(channels, network) if network else None
@@ -270,7 +279,15 @@ class Store:
             raise DamagedError(self._path, error) from None
 
 
-def _question(problem: Problem) -> tuple[int, int, bool, str, str]:
+def _question(problem: Problem) -> tuple[int, int, bool, str, str, str, bool]:
     goal = problem.goal
     name = Goal.of_cuts(goal.channels, goal.cuts).name  # one name for equal goals
-    return goal.channels, problem.depth, problem.symmetric, name, json.dumps(goal.presorted)
+    return (
+        goal.channels,
+        problem.depth,
+        problem.symmetric,
+        name,
+        json.dumps(goal.presorted),
+        json.dumps(problem.size),
+        problem.packed,
+    )

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from networks.vectors import Vectors, to_bits
 from sat.encodings.cnf import FALSE, TRUE, Clause
 from sat.encodings.published import EncodingName, PaperEncoding
+from sat.encodings.size import bound_size
 from sat.encodings.symmetry import Symmetries, break_symmetries
 from sat.encodings.tuned import TunedEncoding
 from sat.problem import Cube, Problem
@@ -51,6 +52,7 @@ class Circuit:
         self.chains = np.array([self.encoding.chain(*p) for p in places], np.int32).reshape(shape)
         self.choices = self.encoding.formula.variables
         break_symmetries(self.encoding, symmetries)
+        bound_size(self.encoding)
         self.shared = self.encoding.formula.take()
         self.variables = self.encoding.formula.variables
         self.locals = (self.depth + 1 + _BORDER) * self.channels

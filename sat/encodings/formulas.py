@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from networks.errors import InputError
 from sat.encodings.cnf import dimacs
 from sat.encodings.published import BZEncoding, EncodingName, PaperEncoding
+from sat.encodings.size import bound_size
 from sat.encodings.symmetry import Symmetries, break_symmetries
 from sat.encodings.tuned import TunedEncoding
 from sat.inputs import ranked_inputs
@@ -26,8 +27,9 @@ def exact_encoding(problem: Problem, name: EncodingName) -> EncodingName:
     split, and not a cube on its own.
     """
     if problem.cube and problem.prefix.depth + problem.free_layers < problem.depth:
-        raise InputError("with a cube, there can be no more free layers than channels")
-    demands = any(present for *_, present in problem.cube)
+        raise InputError("with a cube, there can be no more free layers than can be of use")
+    # Under a bound on size, `tuned` also moves comparators, which any decision may forbid.
+    demands = any(present or problem.size is not None for *_, present in problem.cube)
     return "paper" if name == "tuned" and demands else name
 
 
@@ -37,6 +39,7 @@ def formula_text(
     """DIMACS for "the suffix sorts these inputs", with the comparator variables in comments."""
     encoding = ENCODINGS[name](problem, problem.outputs())
     break_symmetries(encoding, symmetries)
+    bound_size(encoding)
     for vector in inputs:
         encoding.sorts(vector)
     legend = "".join(

@@ -34,7 +34,8 @@ def symmetries_to_break(problem: Problem, outputs: Vectors) -> Symmetries:
     group = symmetry_group(outputs, problem.prefix.channels, problem.symmetric)
     worth = max(_FEW_SYMMETRIES, len(outputs) // _OUTPUTS_FOR_A_SYMMETRY)
     most = min(worth, _MOST_SYMMETRIES, _MOST_IMAGES // max(len(outputs), 1))
-    return tuple(islice(group.elements(), most if problem.free_layers else 0))
+    elements = (own for own in islice(group.elements(), 4 * most) if _keeps_idle(problem, own))
+    return tuple(islice(elements, most if problem.free_layers else 0))
 
 
 def require_symmetries(problem: Problem, outputs: Vectors, symmetries: Sequence[Embedding]) -> None:
@@ -42,6 +43,13 @@ def require_symmetries(problem: Problem, outputs: Vectors, symmetries: Sequence[
     for symmetry in symmetries:
         if not is_symmetry(symmetry, outputs, problem.prefix.channels, problem.symmetric):
             raise ValueError(f"{list(symmetry.places)} is no symmetry of the prefix's outputs")
+        if not _keeps_idle(problem, symmetry):
+            raise ValueError(f"{list(symmetry.places)} mixes idle channels with others")
+
+
+def _keeps_idle(problem: Problem, symmetry: Embedding) -> bool:
+    """Or the image of a packed completion would not be packed."""
+    return {symmetry.places[c] for c in problem.idle} == problem.idle
 
 
 def break_symmetries(encoding: BZEncoding, symmetries: Sequence[Embedding]) -> None:

@@ -34,6 +34,8 @@ class TunedEncoding(PaperEncoding):
         super().__init__(problem, outputs, ladder)
         self._no_repeats()
         self._last_layer_finishes()
+        if problem.size is not None:
+            self._as_early_as_possible()
 
     def _allowed(self, layer: int, pair: Comparator) -> bool:
         """A wide comparator near the end never swaps; in the first layer we can simply look.
@@ -68,6 +70,17 @@ class TunedEncoding(PaperEncoding):
             else:
                 self.formula.add(-g, top)
                 self.formula.add(-g, bottom)
+
+    def _as_early_as_possible(self) -> None:
+        """A comparator whose channels are both free in the layer before can move there.
+
+        That keeps the size, so some smallest suffix has none. Relabelling keeps it too. It pays
+        only where layers must be thin.
+        """
+        for layer in range(1, self.depth):
+            for pair, g in self.layers[layer].items():
+                ends = ((c, end) for c in pair for end in (0, self.channels - 1))
+                self.formula.add(-g, *(self.chain(layer - 1, c, end) for c, end in ends))
 
     def near_border(self, layer: int, zeros: int) -> range:
         """Near the end, a value can cross only a few cuts more."""

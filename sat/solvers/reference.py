@@ -6,6 +6,7 @@ from networks.network import Comparator
 from networks.vectors import Vectors
 from sat.encodings.formulas import ENCODINGS
 from sat.encodings.published import EncodingName
+from sat.encodings.size import bound_size
 from sat.encodings.symmetry import Symmetries, break_symmetries
 from sat.problem import Cube, Problem
 from sat.proofs.drat import Certificate
@@ -34,6 +35,7 @@ class Reference:
         self._encoding = ENCODINGS[encoding](problem, outputs)
         self._symmetries = symmetries
         break_symmetries(self._encoding, symmetries)
+        bound_size(self._encoding)
         self._solver = stack.enter_context(Solver(name, proof=task.certify))
         self._inputs: list[int] = []
 

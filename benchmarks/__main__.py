@@ -29,6 +29,10 @@ SUITES = {
         records.verifier,
         code.scalar,
         code.simd,
+        code.descending,
+        code.argsort,
+        code.wide,
+        code.frames,
         code.filters,
     )
 }

@@ -4,17 +4,19 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from importlib import import_module
-from itertools import product
+from itertools import product, starmap
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from benchmarks.harness import Options, table
-from hybrid import make_code
-from networks import CodeOptions, format_network, parse_network
+from hybrid import best_network, make_code
+from networks import CodeOptions, Goal, format_network, parse_network
+from networks.classics import by_merging
 from sat import native
 
 _HERE = Path(__file__).parent
@@ -52,7 +54,7 @@ def scalar(options: Options) -> None:
 
     def rows() -> Iterator[list[object]]:
         for size in options.only or (8, 16, 24, 32):
-            network = parse_network(make_code(size, seconds=options.seconds or 5))
+            network = parse_network(make_code(size))
             calls = "".join(f"X({i}, {j})" for i, j in network.comparators)
             for value, compiler in product(("int", "float"), _COMPILERS):
                 sources = {
@@ -77,9 +79,7 @@ def simd(options: Options) -> None:
             sources = {"std::sort": "void NAME(VALUE* v) { std::sort(v, v + LENGTH); }"}
             for isa in native.instruction_sets():
                 code = CodeOptions(value, isa=isa)
-                sources[isa] = make_code(
-                    size, "simd", code=code, name="NAME", seconds=options.seconds or 10
-                )
+                sources[isa] = make_code(size, "simd", code=code, name="NAME")
             if options.peer:
                 sources["peer"] = (
                     '#include "x86simdsort-static-incl.h"\n'
@@ -94,6 +94,113 @@ def simd(options: Options) -> None:
     table("Nanoseconds, and the gain", ["Values", "Type", "Compiler", *columns], rows())
 
 
+def descending(_: Options) -> None:
+    """Each order in turn, in every language that runs on a processor."""
+
+    def compiled(language: str, size: int, value: str, isa: str = "avx2") -> list[float]:
+        sources = {}
+        for is_down in False, True:
+            code = CodeOptions(value if language != "cpp" else None, isa=isa, descending=is_down)
+            text = make_code(size, language, code=code, name="NAME").replace("#pragma once", "")
+            if language == "cpp":
+                text = text.replace("NAME", "NAME_any") + "void NAME(VALUE* v) { NAME_any(v); }"
+            elif language == "rust":
+                text = _from_rust(text, value, size, f"rust{is_down:d}", Path(folder))
+            sources[str(is_down)] = text
+        libraries = map(str, Path(folder).glob("*.o")) if language == "rust" else ()
+        return list(_timed("gcc", value, size, sources, *libraries).values())
+
+    def interpreted(language: str, size: int) -> list[float]:
+        data = np.random.default_rng(1).random((2000, size))
+        rows, calls = data.tolist() if language == "python" else [data] * 20, []
+        for is_down in False, True:
+            calls.append(
+                partial(_each, _loaded(size, language, "sort", CodeOptions(descending=is_down)))
+            )
+        return [1e6 * own / len(rows) for own in _least(calls, rows, 60)]
+
+    def rows() -> Iterator[list[object]]:
+        for size in 16, 32:
+            times = {
+                (name, value): compiled(name.split()[0], size, value, *name.split()[1:])
+                for name in (
+                    "c",
+                    "cpp",
+                    "rust",
+                    *(f"simd {isa}" for isa in native.instruction_sets()),
+                )
+                for value in ("int", "float")
+            } | {(name, "float"): interpreted(name, size) for name in ("python", "numpy")}
+            for (name, value), (up, down) in times.items():
+                yield [name, size, value, up, down, f"{down / up:.2f}"]
+
+    with tempfile.TemporaryDirectory() as folder:
+        table(
+            "Nanoseconds",
+            ["Language", "Values", "Type", "Ascending", "Descending", "Ratio"],
+            rows(),
+        )
+
+
+def _from_rust(text: str, value: str, size: int, name: str, folder: Path) -> str:
+    """C++ that calls it."""
+    entry = f'#[no_mangle] pub extern "C" fn {name}(v: &mut [{value[0]}32; {size}]) {{ NAME(v) }}'
+    command = ["rustc", "-O", "-Ctarget-cpu=native", "--crate-type=lib", "--emit=obj", "-"]
+    subprocess.run(
+        [*command, "-o", folder / f"{name}.o"], input=text + entry, text=True, check=True
+    )
+    return f'extern "C" void {name}(VALUE*); void NAME(VALUE* v) {{ {name}(v); }}'
+
+
+def argsort(_: Options) -> None:
+    """A stable argsort of up to 16 integers, of random lengths."""
+    call = """
+        void NAME(VALUE* v) {
+            int order[LENGTH];
+            NAME_any(v, order, 1 + (v[LENGTH - 1] & 15));
+            asm volatile("" : : "r"(order) : "memory");
+        }"""
+    ways = {"scalar": ("c", "avx2")} | {isa: ("simd", isa) for isa in native.instruction_sets()}
+    codes = {
+        name: CodeOptions("int32", argsort=True, stable=True, up_to=True, isa=isa)
+        for name, (_, isa) in ways.items()
+    }
+    sources = {
+        name: make_code(16, ways[name][0], code=code, name="NAME_any") + call
+        for name, code in codes.items()
+    }
+
+    def row(compiler: str) -> list[object]:
+        times = _timed(compiler, "int", 16, sources, "-DUNCHANGED")
+        return [compiler, *(f"{t:.1f} ({times['scalar'] / t:.1f}x)" for t in times.values())]
+
+    table("Nanoseconds, and the gain", ["Compiler", *sources], map(row, _COMPILERS))
+
+
+def wide(_: Options) -> None:
+    """`sortnet make` past 64 channels, as a whole process, against Batcher's network pruned."""
+
+    def row(channels: int, goal: str) -> list[object]:
+        started, command = time.perf_counter(), Path(sys.executable).with_name("sortnet")
+        subprocess.run(
+            [command, "make", str(channels), "--goal", goal], check=True, capture_output=True
+        )
+        seconds, batchers = time.perf_counter() - started, by_merging(Goal.parse(goal, channels))
+        return [channels, goal, best_network(channels, goal).size, batchers.size, seconds]
+
+    cases = (128, "sort"), (81, "median"), (256, "sorted-top:8"), (1024, "sort"), (1023, "median")
+    table("Comparators", ["Channels", "Goal", "Ours", "Batcher", "Wall s"], starmap(row, cases))
+
+
+def frames(_: Options) -> None:
+    """NumPy code for the median of 25 frames of 1920x1080 bytes."""
+    stack = np.random.default_rng(1).integers(0, 256, (25, 1080, 1920), np.uint8)
+    methods = [
+        partial(own, axis=0) for own in (_loaded(25, "numpy", "median", CodeOptions()), np.median)
+    ]
+    table("Milliseconds", ["Ours", "np.median"], [_least(methods, stack, 3)])
+
+
 def filters(options: Options) -> None:
     """The example median filter against SciPy and OpenCV, which must be installed."""
     sys.path.append(str(_HERE.parent / "examples"))
@@ -103,16 +210,13 @@ def filters(options: Options) -> None:
 
     def row(side: int) -> list[object]:
         with tempfile.TemporaryDirectory() as folder:
-            ours = example.build(
-                side, native.instruction_set(), options.seconds or 20, Path(folder)
-            )
+            ours = example.build(side, native.instruction_set(), Path(folder))
         methods = [
             ours,
             partial(scipy.median_filter, size=side),
             partial(opencv.medianBlur, ksize=side),
         ]
-        rounds = [[_milliseconds(method, image) for method in methods] for _ in range(3)]
-        own, theirs, third = map(min, zip(*rounds, strict=True))
+        (theirs,), (own, third) = _least(methods[1:2], image, 1), _least(methods[::2], image, 20)
         equal = bool((ours(image) == methods[1](image)).all())
         return [
             f"{side}x{side}",
@@ -125,10 +229,25 @@ def filters(options: Options) -> None:
         ]
 
     header = ["Window", "ms", "SciPy", "Ratio", "OpenCV", "Ratio", "Equal to SciPy"]
-    table("1920x1080 random bytes, one thread", header, map(row, (3, 5, 7)))
+    table("1920x1080 random bytes, one thread", header, map(row, options.only or (3, 5, 7)))
 
 
-def _milliseconds(method: Callable[[object], object], image: object) -> float:
-    started = time.process_time()
-    method(image)
-    return 1000 * (time.process_time() - started)
+def _loaded(channels: int, language: str, goal: str, code: CodeOptions) -> Any:
+    scope: dict[str, Any] = {}
+    exec(make_code(channels, language, goal=goal, code=code, name="f"), scope)
+    return scope["f"]
+
+
+def _each(function: Callable[[Any], object], rows: Iterable[Any]) -> None:
+    for row in rows:
+        function(row)
+
+
+def _least(methods: Sequence[Callable[[Any], object]], data: object, rounds: int) -> list[float]:
+    """The milliseconds of each, over interleaved rounds."""
+    least = [float("inf")] * len(methods)
+    for _, (k, method) in product(range(rounds), enumerate(methods)):
+        started = time.process_time()
+        method(data)
+        least[k] = min(least[k], 1000 * (time.process_time() - started))
+    return least

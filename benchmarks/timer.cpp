@@ -24,9 +24,13 @@ int main() {
             const std::chrono::duration<double, std::nano> time =
                 std::chrono::steady_clock::now() - start;
             least[k] = std::min(least[k], time.count() / kArrays);
+#ifndef UNCHANGED  // as by an argsort
             for (size_t at = 0; at < values.size(); at += LENGTH) {
-                if (!std::is_sorted(&values[at], &values[at] + LENGTH)) return 1;
+                const VALUE *first = &values[at], *end = first + LENGTH;
+                if (!std::is_sorted(first, end) && !std::is_sorted(first, end, std::greater<>()))
+                    return 1;
             }
+#endif
         }
     }
     for (const double time : least) std::printf("%f\n", time);

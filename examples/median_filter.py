@@ -14,21 +14,22 @@ from networks import CodeOptions
 Image = NDArray[np.uint8]
 
 
-def build(side: int, isa: str, seconds: float, folder: Path) -> Callable[[Image], Image]:
-    """Search for a network for ``seconds``, and compile the filter in ``folder``."""
+def build(side: int, isa: str, folder: Path) -> Callable[[Image], Image]:
+    """Write the median as code, and compile the filter in ``folder``."""
     code = CodeOptions("uint8", isa=isa, lanes=True)
-    text = make_code(side * side, "simd", goal="median", code=code, name="median", seconds=seconds)
+    text = make_code(side * side, "simd", goal="median", code=code, name="median")
     (folder / "median.c").write_text(text)
     library, source = folder / f"filter{side}{isa}.so", Path(__file__).with_suffix(".c")
     flags = ["-O2", "-march=native", "-shared", "-fPIC", f"-DSIDE={side}", f"-I{folder}"]
     subprocess.run(["cc", *flags, source, "-o", library], check=True)
     function = ctypes.CDLL(str(library)).median_filter
-    function.argtypes = [ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t, ctypes.c_size_t]
+    function.argtypes = [*[ctypes.c_void_p] * 3, *[ctypes.c_ssize_t] * 2]
 
     def apply(image: Image) -> Image:
-        padded = np.ascontiguousarray(np.pad(image, side // 2, "symmetric"), np.uint8)
-        out = np.empty(image.shape, np.uint8)
-        function(padded.ctypes.data, out.ctypes.data, *image.shape)
+        image, out = np.ascontiguousarray(image, np.uint8), np.empty(image.shape, np.uint8)
+        columns = np.empty((side + 1, image.shape[0] + side), np.uint8)
+        if image.size:
+            function(image.ctypes.data, out.ctypes.data, columns.ctypes.data, *image.shape)
         return out
 
     return apply

@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from hybrid.storage.catalogues import Catalogue
+from networks.catalogue.assembling import Assembler
 from networks.catalogue.entries import Entry, front
 from networks.classics import by_merging
 from networks.errors import InputError
 from networks.goals import Goal
-from networks.network import MAX_DEPTH, Network
+from networks.network import MAX_CHANNELS, MAX_DEPTH, Network
 from networks.output_sets import trimmed
 from networks.verification import shortfall
 from networks.words import counted
@@ -43,6 +44,9 @@ def choices(catalogue: Catalogue, goal: Goal) -> list[Entry]:
     """The goal's front, or else what can be derived for it. They are not verified."""
     if entries := catalogue.front(goal):
         return entries
+    if goal.channels > MAX_CHANNELS and not goal.runs:
+        networks = (Assembler(catalogue.front, shallow).network(goal) for shallow in (False, True))
+        return front(Entry(network, goal, "merged from smaller ones") for network in networks)
     entries = [Entry(by_merging(goal), goal, "Batcher's merges")]
     if goal.runs and (rest := goal.channels - sum(goal.presorted)):
         sorters = catalogue.front(Goal.parse("sort", rest))
@@ -75,7 +79,10 @@ def cheapest(entries: list[Entry], depth: int | None, operations: bool = False) 
 def verified(entry: Entry) -> Entry:
     """A catalogue is only a folder of files, so nothing in it is trusted."""
     if reason := shortfall(entry.network, entry.goal):
-        raise InputError(f"the catalogue is damaged: its network that {entry.goal} {reason}")
+        raise InputError(
+            f"the network that {entry.goal} {reason}"
+            + ": is a catalogue damaged?" * bool(entry.found)
+        )
     return entry
 
 

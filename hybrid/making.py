@@ -15,12 +15,12 @@ from networks.best_known import LIST_NAME, known_depth, listed
 from networks.catalogue.entries import Entry
 from networks.classics import CLASSICS, bitonic
 from networks.errors import InputError
-from networks.formats.code.languages import checked_name, generate
+from networks.formats.code.languages import HARDWARE, checked_name, generate
 from networks.formats.code.options import CodeOptions
 from networks.formats.code.placement import place
 from networks.formats.code.simd import registers_for
 from networks.goals import Goal
-from networks.network import MAX_DEPTH, Network
+from networks.network import MAX_CHANNELS, MAX_DEPTH, Network, require_searchable
 from networks.output_sets import trimmed
 
 DEFAULT_SECONDS = 20
@@ -48,18 +48,20 @@ def make_code(
     the one that ships, and gets what a search gains.
     """
     keys = {"time_limit": seconds, "workers": workers, "seed": seed}
-    validated(Experiment, {"channels": channels, "depth": 0, **keys})
-    goal, code = Goal.parse(goal, channels), code or CodeOptions()
+    validated(Experiment, {"channels": 1, "depth": 0, **keys})
+    goal, code = Goal.parse(goal, Network(channels).channels), code or CodeOptions()
     chosen_name = checked_name(language, name, goal, code)
     if construction and (search or catalogue):
         raise InputError("a construction takes neither a search nor a catalogue")
+    if search:
+        require_searchable(channels)
     if search and catalogue:
         require_writable(Path(catalogue), is_folder=True)
     own = Catalogue(catalogue) if search else opened(catalogue)
-    searches = not construction and (search or not own.front(goal))
+    searches = not construction and (search or not (own.front(goal) or channels > MAX_CHANNELS))
     # Lanes are independent, so there as in scalar code the operations count, not the layers.
     within_registers = language == "simd" and not code.lanes
-    shallow = within_registers or language == "verilog"
+    shallow = within_registers or language in HARDWARE
     if construction:
         network = _constructed(construction, goal)
     else:
@@ -91,7 +93,16 @@ def make_code(
         f"Verified on all inputs. To make {'one like it' if searches else 'it again'}:",
         " ".join([*words, *["--search"] * search, *code.flags().values()]),
     )
-    return generate(network, language, chosen_name, goal, code, notes)
+    lengths = range(1, channels) if code.up_to and not within_registers else ()
+    shorter = (_sorter(n, construction, own) for n in lengths)
+    return generate(network, language, chosen_name, goal, code, notes, tuple(shorter))
+
+
+def _sorter(channels: int, construction: str | None, catalogue: Catalogue) -> Network:
+    goal = Goal.parse("sort", channels)
+    if construction:
+        return verified(Entry(_constructed(construction, goal), goal, "")).network
+    return verified(cheapest(choices(catalogue, goal), None)).network
 
 
 def _constructed(construction: str, goal: Goal) -> Network:

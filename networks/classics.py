@@ -5,7 +5,7 @@ from itertools import chain, zip_longest
 
 from networks.goals import Goal
 from networks.network import Comparator, Network, pack, untangle
-from networks.output_sets import without_redundant
+from networks.output_sets import trimmed
 from networks.prefixes import stack
 
 
@@ -109,7 +109,7 @@ def by_merging(goal: Goal, rest: Network | None = None) -> Network:
         ready = {c: k for k, layer in enumerate(pack(comparators), 1) for p in layer for c in p}
         runs.sort(key=lambda run: (max((ready.get(c, 0) for c in run), default=0), len(run)))
         runs = [*runs[2:], _merge(runs[0], runs[1], comparators)]
-    return without_redundant(_standard(channels, comparators), goal=goal).packed()
+    return trimmed(_standard(channels, comparators), goal).packed()
 
 
 def _standard(channels: int, comparators: list[Comparator]) -> Network:

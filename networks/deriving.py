@@ -5,7 +5,7 @@ from itertools import pairwise
 from networks.classics import by_merging, merged
 from networks.errors import InputError
 from networks.goals import Goal
-from networks.network import MAX_CHANNELS, Network
+from networks.network import Network
 from networks.output_sets import trimmed
 
 _WORTH_TRIMMING = 6  # of the ways to remove a channel: trimming takes far longer than removing
@@ -89,10 +89,6 @@ def joined(*parts: tuple[Network, Goal]) -> tuple[Network, Goal]:
     """The merge of two networks, with the cuts that it makes: those at either end that both do."""
     (one, _), (other, _) = parts
     channels = one.channels + other.channels
-    if channels > MAX_CHANNELS:
-        raise InputError(
-            f"together they have {channels} channels, over the limit of {MAX_CHANNELS}"
-        )
     # The sorted outputs of a part, counted from its lower and from its upper end.
     low, high = (
         min(

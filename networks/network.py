@@ -8,7 +8,8 @@ from typing import TypeVar
 
 from networks.errors import InputError
 
-MAX_CHANNELS = 64
+MAX_CHANNELS = 64  # of a search, in which a 0-1 vector is a machine word
+MAX_WIDTH = 1024  # channels of any network
 MAX_DEPTH = 1000  # of a question
 
 Comparator = tuple[int, int]
@@ -30,8 +31,8 @@ class Network:
     layers: Layers
 
     def __init__(self, channels: int, layers: Iterable[Iterable[Sequence[int]]] = ()) -> None:
-        if not 1 <= channels <= MAX_CHANNELS:
-            raise InputError(f"a network has 1 to {MAX_CHANNELS} channels, not {channels}")
+        if not 1 <= channels <= MAX_WIDTH:
+            raise InputError(f"a network has 1 to {MAX_WIDTH:,} channels, not {channels}")
         frozen = tuple(tuple(sorted((index(i), index(j)) for i, j in layer)) for layer in layers)
         for number, layer in enumerate(frozen, 1):
             if fault := layer_fault(layer, channels):
@@ -118,6 +119,12 @@ class Network:
             raise InputError(f"there is no channel {channel} among {self.channels}")
         layers, _ = pin(self.layers, self.channels, channel, high)
         return Network(self.channels - 1, untangle(layers, range(self.channels - 1))[0])
+
+
+def require_searchable(channels: int) -> None:
+    """Refuse what is too wide for anything but building, verifying and writing."""
+    if not 1 <= channels <= MAX_CHANNELS:
+        raise InputError(f"searches take 1 to {MAX_CHANNELS} channels, not {channels}")
 
 
 def pin(

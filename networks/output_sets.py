@@ -13,7 +13,7 @@ import numpy as np
 from networks.compiled import call, library
 from networks.errors import InputError
 from networks.goals import Goal
-from networks.network import Comparator, Network
+from networks.network import MAX_CHANNELS, Comparator, Network, require_searchable
 from networks.vectors import Vectors, apply_comparators, distinct, swaps
 
 MAX_OUTPUTS = 1 << 24
@@ -34,6 +34,7 @@ class _Components:
     """The output sets of the groups of channels that comparators have connected so far."""
 
     def __init__(self, network: Network, goal: Goal | str) -> None:
+        require_searchable(network.channels)
         self.network, self.goal = network, Goal.parse(goal, network.channels)
         self.group = list(range(network.channels))
         self.sets = {c: np.array([0, 1 << c], dtype=np.uint64) for c in self.group}
@@ -153,12 +154,18 @@ def without_redundant(network: Network, keep: int = 0, goal: Goal | str = "sort"
     return _without_late(network, keep, components.goal, components.run())
 
 
+def without_late(network: Network, goal: Goal) -> Network:
+    """Drop only those that come too late, which takes no output sets."""
+    placed = ((depth, pair) for depth, layer in enumerate(network.layers) for pair in layer)
+    return _without_late(network, 0, goal, placed)
+
+
 def trimmed(network: Network, goal: Goal) -> Network:
     """`without_redundant`, as far as the output sets fit in memory."""
-    placed = ((depth, pair) for depth, layer in enumerate(network.layers) for pair in layer)
-    network = _without_late(network, 0, goal, placed)
+    network = without_late(network, goal)
     with suppress(TooManyOutputsError):
-        return without_redundant(network, goal=goal)
+        if network.channels <= MAX_CHANNELS:
+            return without_redundant(network, goal=goal)
     return network
 
 

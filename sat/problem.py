@@ -6,7 +6,7 @@ from typing import Literal, cast
 
 from networks.errors import InputError
 from networks.goals import Goal
-from networks.network import Network
+from networks.network import Network, require_searchable
 from networks.output_sets import outputs
 from networks.two_layer import complete_set
 from networks.vectors import Vectors
@@ -56,6 +56,7 @@ class Problem:
         size: int | None = None,
         packed: bool = False,
     ) -> None:
+        require_searchable(prefix.channels)
         goal = Goal.parse(goal, prefix.channels)
         # A symmetric network that makes a cut makes its mirror image too.
         goal = goal.symmetrised() if symmetric else goal

@@ -10,6 +10,7 @@ import hybrid
 from hybrid.cli.shared import (
     INTERRUPTED,
     NOTATIONS,
+    AnySize,
     Channels,
     Division,
     FirstChannel,
@@ -22,7 +23,6 @@ from hybrid.cli.shared import (
     OwnCatalogue,
     Presorted,
     Seed,
-    Size,
     TimeLimit,
     Workers,
     by_ending,
@@ -36,7 +36,7 @@ from hybrid.cli.shared import (
 
 
 def best(
-    channels: Size,
+    channels: AnySize,
     goal: GoalName = None,
     presorted: Presorted = None,
     depth: Annotated[int | None, Option(min=0, help="The most layers. Default: any.")] = None,

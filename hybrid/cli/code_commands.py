@@ -1,5 +1,6 @@
 """The commands that write code."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -7,6 +8,7 @@ from typer import Option
 import hybrid
 from hybrid.cli.shared import (
     NOTATIONS,
+    AnySize,
     Channels,
     Division,
     FirstChannel,
@@ -16,7 +18,6 @@ from hybrid.cli.shared import (
     Output,
     OwnCatalogue,
     Presorted,
-    Size,
     Workers,
     by_ending,
     emit,
@@ -35,6 +36,8 @@ _LANGUAGES = {
     ".rs": "rust",
     ".py": "python",
     ".v": "verilog",
+    ".vhd": "vhdl",
+    ".vhdl": "vhdl",
 }
 
 Name = Annotated[str | None, Option(help="The function or module.")]
@@ -45,19 +48,26 @@ TotalOrder = Annotated[bool, Option("--total-order", help="Order NaN and signed 
 Payload = Annotated[bool, Option("--payload", help="Move a second array with the keys.")]
 Argsort = Annotated[bool, Option("--argsort", help="Give the keys' indices, in their order.")]
 Stable = Annotated[bool, Option("--stable", help="Equal keys keep their order.")]
-Isa = Annotated[str, Option(help="simd: avx2, avx512 or portable.")]
+Isa = Annotated[str, Option(help="simd: avx2, avx512, neon or portable.")]
 Lanes = Annotated[bool, Option("--lanes", help="simd: one problem in each lane, not one array.")]
-Valid = Annotated[bool, Option("--valid", help="verilog: valid and reset signals.")]
-RegisterEvery = Annotated[int, Option(help="verilog: layers between registers, or 0 for none.")]
+Valid = Annotated[bool, Option("--valid", help="Hardware: valid and reset signals.")]
+Descending = Annotated[bool, Option("--descending", help="The largest comes first.")]
+UpTo = Annotated[bool, Option("--up-to", help="One function for any length up to this.")]
+Header = Annotated[bool, Option("--header", help="C: a guard and static inline, as for --out x.h.")]
+Enable = Annotated[bool, Option("--enable", help="Hardware: a clock enable.")]
+Average = Annotated[bool, Option("--average", help="numpy: the mean of a middle pair.")]
+RegisterEvery = Annotated[int, Option(help="Hardware: layers between registers, or 0 for none.")]
 
 
 def make(
-    channels: Size,
+    channels: AnySize,
     goal: GoalName = None,
     presorted: Presorted = None,
     to: Annotated[
         str | None,
-        Option(help="c, cpp, rust, python, numpy, simd or verilog. Default: by --out, else c."),
+        Option(
+            help="c, cpp, rust, python, numpy, simd, verilog or vhdl. Default: by --out, else c."
+        ),
     ] = None,
     out: Output = None,
     name: Name = None,
@@ -76,6 +86,11 @@ def make(
     lanes: Lanes = False,
     valid: Valid = False,
     register_every: RegisterEvery = 1,
+    descending: Descending = False,
+    up_to: UpTo = False,
+    header: Header = False,
+    enable: Enable = False,
+    average: Average = False,
     search: Annotated[bool, Option("--search", help="Try to beat the catalogue.")] = False,
     catalogue: OwnCatalogue = None,
 ) -> None:
@@ -85,12 +100,14 @@ def make(
     """
     import networks
 
+    to = to or by_ending(out, _LANGUAGES)
     code = networks.CodeOptions(
-        value_type, total_order, payload, argsort, stable, isa, lanes, valid, register_every
+        *(value_type, total_order, payload, argsort, stable, isa, lanes, valid, register_every),
+        *(descending, up_to, header or _is_header(out, to), enable, average),
     )
     text = hybrid.make_code(
         channels,
-        to or by_ending(out, _LANGUAGES),
+        to,
         goal=goal_of(goal, presorted, channels),
         code=code,
         name=name,
@@ -137,6 +154,11 @@ def convert(
     lanes: Lanes = False,
     valid: Valid = False,
     register_every: RegisterEvery = 1,
+    descending: Descending = False,
+    up_to: UpTo = False,
+    header: Header = False,
+    enable: Enable = False,
+    average: Average = False,
 ) -> None:
     """Write a network in another notation or as code, or a prefix's formula as DIMACS.
 
@@ -158,7 +180,8 @@ def convert(
         emit(sat.to_dimacs(problem, encoding, inputs), out)  # type: ignore[arg-type]
         return
     code = networks.CodeOptions(
-        value_type, total_order, payload, argsort, stable, isa, lanes, valid, register_every
+        *(value_type, total_order, payload, argsort, stable, isa, lanes, valid, register_every),
+        *(descending, up_to, header or _is_header(out, to), enable, average),
     )
     text = networks.format_network(network, to, name=name, goal=target, code=code)
     if to in LANGUAGES and (
@@ -166,3 +189,7 @@ def convert(
     ):
         say(f"warning: this network {reason}")
     emit(text, out)
+
+
+def _is_header(out: Path | None, language: str) -> bool:
+    return bool(out and out.suffix.lower() == ".h" and language in ("c", "simd"))

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 if TYPE_CHECKING:
     from networks import Goal, Network
@@ -31,13 +31,22 @@ def writable_folder(path: Path | None) -> Path | None:
     return path
 
 
-Size = Annotated[int, Argument(min=1, max=64, help="The number of channels.")]
+def _searchable(channels: int) -> int:
+    if channels > 64:
+        raise BadParameter("searches take up to 64 channels; `make` and `best` take up to 1,024")
+    return channels
+
+
+Size = Annotated[
+    int, Argument(min=1, help="The number of channels, up to 64.", callback=_searchable)
+]
+AnySize = Annotated[int, Argument(min=1, max=1024, help="The number of channels.")]
 NetworkFile = Annotated[
     str, Argument(metavar="FILE", help="A network in any known format, or - for standard input.")
 ]
 Folder = Annotated[Path, Argument(metavar="DIR", help="A run folder.")]
 Channels = Annotated[
-    int | None, Option(min=1, max=64, help="Default: what the file states or uses.")
+    int | None, Option(min=1, max=1024, help="Default: what the file states or uses.")
 ]
 FirstChannel = Annotated[
     int | None, Option(min=0, max=1, help="Whether the file counts channels from 0 or from 1.")

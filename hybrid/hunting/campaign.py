@@ -33,7 +33,7 @@ from networks.catalogue.entries import Entry, cell_name, cell_of, covered_goals
 from networks.classics import by_merging
 from networks.errors import InputError
 from networks.goals import Goal
-from networks.network import MAX_DEPTH, Network
+from networks.network import MAX_DEPTH, Network, require_searchable
 from networks.words import counted
 
 log = logging.getLogger(__name__)
@@ -76,7 +76,9 @@ def hunt(
 
 
 def _cells(goal: str | None, channels: Iterable[int] | None) -> list[Goal]:
-    sizes = None if channels is None else [Network(n).channels for n in channels]
+    sizes = None if channels is None else list(channels)
+    for size in sizes or ():
+        require_searchable(size)
     if goal is None:
         cells = [own for own in covered_goals() if sizes is None or own.channels in sizes]
     else:

@@ -19,6 +19,7 @@ from networks.settings import Settings
 LEDGER, LEDGER_FORMAT = "hunt.json", 1
 
 _SECONDS_FOR_32 = 8  # of a stint. Turns take time by the square of the channels.
+_LONGEST_STINT = 4 * _SECONDS_FOR_32
 _FADING = 0.7  # of the credit for gains, with each stint
 _NEED_IF_MISSING, _NEED_IF_UNLISTED = 6, 0.2  # where one that is just over the list has 1
 
@@ -89,9 +90,9 @@ class Ledger:
         return self._accounts.get(str(name), (0,))[0]
 
     def promise(self, target: Target, need: float) -> float:
-        """It rises with gains, and falls with the stints that the target has had."""
+        """It rises with gains, and falls with the stints that it has had. Cheap ones begin."""
         seconds, gains, _ = self._accounts.get(str(target), (0, 0, False))
-        return need * (1 + 2 * gains) / (1 + seconds / target.stint)
+        return need * (1 + 2 * gains) / (target.stint / _LONGEST_STINT + seconds / target.stint)
 
     def has_ended(self, target: Target) -> bool:
         """Whether the search for a first network had nothing more to try."""

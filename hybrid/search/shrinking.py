@@ -24,7 +24,7 @@ from hybrid.storage.answer import Answer
 from hybrid.storage.store import Store, StoredNetwork
 from networks.errors import InputError
 from networks.goals import Goal
-from networks.network import MAX_DEPTH, Network
+from networks.network import MAX_DEPTH, Network, require_searchable
 from networks.operations import count_operations
 from networks.verification import shortfall, verify
 
@@ -150,6 +150,7 @@ def _settings(
     search: Mapping[str, Any] | None,
     **more: int,
 ) -> Experiment:
+    require_searchable(network.channels)
     keys = {"time_limit": seconds, "workers": workers, "seed": seed, "search": search or {}}
     return validated(Experiment, {"channels": network.channels, "depth": 0, **keys, **more})
 

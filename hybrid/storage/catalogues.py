@@ -10,7 +10,7 @@ from hybrid.storage.files import DamagedError, exclusively, read_stored, write_f
 from networks.catalogue.entries import SHIPPED, Bound, Entry, cell_name, cell_of, front
 from networks.errors import InputError
 from networks.goals import Goal
-from networks.network import Layers, Network
+from networks.network import MAX_CHANNELS, Layers, Network
 from networks.settings import Channels, Depth, Settings
 from networks.verification import shortfall
 
@@ -55,7 +55,7 @@ class Catalogue:
 
     def front(self, goal: Goal) -> list[Entry]:
         """Shallowest first, and empty for a goal that has no cell. They are not verified."""
-        if goal.runs:
+        if goal.runs or goal.channels > MAX_CHANNELS:
             return []
         if (cell := cell_of(goal)) not in self._fronts:
             paths = (folder / f"{cell_name(cell)}.json" for folder in self._folders)
@@ -75,6 +75,8 @@ class Catalogue:
         """Keep it if nothing here is as good in every way, and if it passes the verifier."""
         if entry.goal.runs:
             raise InputError("a catalogue holds no networks for presorted runs")
+        if entry.goal.channels > MAX_CHANNELS:
+            raise InputError(f"a catalogue holds networks on up to {MAX_CHANNELS} channels")
         cell = cell_of(entry.goal)
         entry = replace(entry, network=entry.network.packed()).facing(cell)
         if any(other.covers(entry) for other in self.front(cell)):

@@ -166,7 +166,8 @@ class Store:
     def totals(self) -> tuple[float, float, float]:
         """The CPU seconds, peak megabytes and conflicts of all jobs."""
         (row,) = self.query(
-            "SELECT total(cpu_seconds), ifnull(max(peak_megabytes), 0.0), total(conflicts) FROM jobs"
+            "SELECT total(cpu_seconds), ifnull(max(peak_megabytes), 0.0), total(conflicts) "
+            "FROM jobs"
         )
         totals: tuple[float, float, float] = self._row(row, tuple[float, float, float])
         return totals

@@ -9,7 +9,8 @@ from networks.goals import Goal
 from networks.network import Comparator, Layer, Network
 from networks.words import counted
 
-MAX_COLUMNS = 1500
+MAX_COLUMNS = 6000
+_MOST_PIXELS = 16_000_000  # of a PNG, before it is doubled each way
 
 _LAYER_GAP = 2  # empty columns between layers
 _COLUMN, _ROW, _MARGIN, _LABELS = 9, 18, 12, 22  # pixels
@@ -143,6 +144,8 @@ def _png(layout: _Layout) -> bytes:
     from matplotlib.figure import Figure
 
     width, height = layout.pixels
+    if width * height > _MOST_PIXELS or 2 * width >= 1 << 16:
+        raise InputError(f"a PNG of {2 * width:,} by {2 * height:,} pixels is too large: use SVG")
     figure = Figure(figsize=(width / 72, height / 72))  # so that a point is a pixel of the SVG
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
     axes.set_axis_off()

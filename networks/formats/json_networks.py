@@ -10,7 +10,7 @@ from networks.errors import InputError, InputWarning
 from networks.formats.headings import Quantity, Statement
 from networks.formats.sections import Section
 from networks.formats.tokens import STRING, Brackets, Pair, scan, unexpected
-from networks.network import MAX_CHANNELS
+from networks.network import MAX_WIDTH
 
 RESULT_FORMAT = 3
 
@@ -85,8 +85,8 @@ def _section(document: dict[str, Any], text: str, line: int) -> Section:
     section = Section(statements=list(_statements(document, line)))
     for statement in section.statements:
         if statement.quantity == "channel":
-            if not 1 <= statement.value <= MAX_CHANNELS:
-                raise InputError(f"line {line}: the channels must number from 1 to {MAX_CHANNELS}")
+            if not 1 <= statement.value <= MAX_WIDTH:
+                raise InputError(f"line {line}: the channels must number from 1 to {MAX_WIDTH}")
             section.channels = statement.value
     if is_ours:  # its depth is the most that was allowed, and its layers stand as written
         section.statements = [Statement(line, "layer", len(document[key]))]

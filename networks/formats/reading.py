@@ -16,10 +16,10 @@ from networks.formats.text import read_text
 from networks.formats.tokens import KNUTH, Brackets, Item, Pair, without_comments
 from networks.formats.written import Written
 from networks.goals import Goal
-from networks.network import MAX_CHANNELS, Comparator, Network, layer_fault, pack
+from networks.network import MAX_WIDTH, Comparator, Network, layer_fault, pack
 from networks.network import untangle as untangle_layers
 
-MAX_SIZE = 20_000
+MAX_SIZE = 50_000
 MAX_EMPTY_LAYERS = 1000
 
 _CORRECT_IT = "correct it, or remove it"
@@ -148,14 +148,14 @@ def _written(section: Section, channels: int | None, first_channel: int, joined:
     used = max((max(pair.channels) + 1 - first_channel for pair in pairs), default=1)
     if section.outputs:
         used = max(used, max(section.outputs.variables) + 1 - first_channel)
-    width = channels or own or min(used, MAX_CHANNELS)
+    width = channels or own or min(used, MAX_WIDTH)
     for pair in pairs:
         low, high = sorted(channel - first_channel for channel in pair.channels)
-        if fault := layer_fault([(low, high)], min(own or width, MAX_CHANNELS)):
+        if fault := layer_fault([(low, high)], min(own or width, MAX_WIDTH)):
             raise InputError(f"line {pair.line}: {fault}")
     rows = _layers(section, joined)
     shifted = ([(i - first_channel, j - first_channel) for i, j in row] for row in rows)
-    layers, places = untangle_layers(shifted, range(MAX_CHANNELS))
+    layers, places = untangle_layers(shifted, range(max(width, used)))
     network = Network(width, layers)
     _compare_with_heading(section, network, own or used, settled=channels is not None)
     line = section.parts[0].line if section.parts else 1
@@ -215,7 +215,7 @@ def _layers(section: Section, joined: bool) -> list[list[Comparator]]:
     packed = pack(pair for pairs in written for pair in pairs)
     bracketed = all(group.bracketed for group in groups) and any(len(p) != 1 for p in written)
     for group in groups:
-        if fault := layer_fault([(min(p), max(p)) for p in group.pairs], MAX_CHANNELS + 1):
+        if fault := layer_fault([(min(p), max(p)) for p in group.pairs], MAX_WIDTH + 1):
             if bracketed and len(groups) > 1 and not joined:
                 raise InputError(f"line {group.line}: {fault}; if it is no layer, {ASK_DIVISION}")
             return packed

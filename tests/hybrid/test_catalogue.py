@@ -105,7 +105,7 @@ def test_the_header_says_where_a_better_one_is_published():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"networks": [{"found": "", "layers": []}]}, "damaged: its network"),
+        ({"networks": [{"found": "", "layers": []}]}, "is a catalogue damaged"),
         ({"networks": [{"found": "", "layers": [[[0, 9]]]}]}, "outside channels"),
         ({"format": 2}, "newer release"),
         ({"goal": "median"}, "it holds median-of-6"),

@@ -53,6 +53,8 @@ def test_the_median_filter(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(EXAMPLES)
     from median_filter import build
 
-    image = np.random.default_rng(1).integers(0, 256, (9, 83), np.uint8)
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(image, 2, "symmetric"), (5, 5))
-    assert (build(5, "portable", 0.5, tmp_path)(image) == np.median(windows, (2, 3))).all()
+    filtered = build(5, "portable", tmp_path)
+    for shape in (9, 83), (70, 5), (1, 1):
+        image = np.random.default_rng(1).integers(0, 256, shape, np.uint8)
+        windows = np.lib.stride_tricks.sliding_window_view(np.pad(image, 2, "symmetric"), (5, 5))
+        assert (filtered(image) == np.median(windows, (2, 3))).all()

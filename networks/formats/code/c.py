@@ -1,7 +1,12 @@
 """Scalar C with no branch. Each comparator is a minimum and a maximum."""
 
-from networks.formats.code.job import NO_NAN, Job
-from networks.operations import Step
+from collections.abc import Iterable
+
+from networks.formats.code.lowering import NO_NAN, Exchange, Program, indented
+
+DEVICE = "SORTNET_DEVICE"
+DEVICE_NOTE = f"For CUDA, define {DEVICE} as __device__."
+TOO_LONG = "If the length is more, it does nothing and returns 0."
 
 _MACROS = {(True, True): "SORTNET_SWAP", (True, False): "SORTNET_MIN", (False, True): "SORTNET_MAX"}
 _CHOICES = """
@@ -15,54 +20,100 @@ _CHOICES = """
 #endif"""
 
 
-def write(job: Job) -> list[str]:
+def write(program: Program) -> list[str]:
     """``void name(T v[n])``, or for a goal ``void name(const T v[n], T out[k])``."""
-    value = job.type.c if job.options.type else "SORTNET_T"
-    key = job.type.signed.c if job.total else value
-    direct = job.in_place and not (job.indexed or job.total)
-    notes = ["Define SORTNET_T as any arithmetic type."] * (not job.options.type)
-    notes += ["Define SORTNET_P as the payload's type."] * job.options.payload
-    lines = [f"{line} */" for line in job.header("/*", *notes, floats=NO_NAN)]
-    lines += ["#include <stdint.h>"] * bool(job.options.type) + ["#include <string.h>"] * (
-        not direct
-    )
-    for macro in ["SORTNET_T"] * (not job.options.type) + ["SORTNET_P"] * job.options.payload:
-        lines += [f"#ifndef {macro}", f"#define {macro} int", "#endif"]
-    used = sorted({step[2:] for step in job.steps}, reverse=True)
-    lines += [_CHOICES]
+    options = program.options
+    notes = ["Define SORTNET_T as any arithmetic type."] * (not options.type)
+    notes += ["Define SORTNET_P as the payload's type."] * options.payload
+    notes += [TOO_LONG] * options.up_to + [DEVICE_NOTE]
+    lines = ["#include <stdint.h>"] * bool(options.type)
+    lines += ["#include <string.h>"] * (options.up_to or _keys(program) != "v")
+    lines += [*default("SORTNET_T", "int") * (not options.type), *payload_type(program)]
+    lines += [*default(DEVICE), _CHOICES]
+    own = program.lengths if options.up_to else [program]
+    used = sorted({step[2:] for part in own for step in part.exchanges}, reverse=True)
     for sides in used:
-        lines += ["", *_macro(job, sides, key, "v" if direct else "keys")]
-    body = (
-        calls(job.layers) if direct else [*_load(job, key), *calls(job.layers), *_store(job, value)]
-    )
+        lines += ["", *_macro(program, sides)]
+    if options.up_to:
+        lines += [line for part in own for line in _function(part, "static inline ")]
+        lines += _dispatcher(program)
+    else:
+        lines += _function(program, linkage(program))
+    macros = "SORTNET_LOWER", "SORTNET_HIGHER", *map(_MACROS.get, used)
+    lines += ["", *(f"#undef {name}" for name in macros)]
     return [
-        *lines,
-        "",
-        f"void {job.name}({', '.join(_parameters(job, value))}) {{",
-        *(f"    {line}" for line in body or ["(void)v;"]),
-        "}",
-        "",
-        *(
-            f"#undef {name}"
-            for name in ["SORTNET_LOWER", "SORTNET_HIGHER", *map(_MACROS.get, used)]
-        ),
+        *(f"{line} */" for line in program.header("/*", *notes, floats=NO_NAN)),
+        *guarded(program, lines),
     ]
 
 
-def calls(layers: list[list[Step]]) -> list[str]:
+def default(macro: str, value: str = "") -> list[str]:
+    """For a macro that users may define."""
+    return [f"#ifndef {macro}", f"#define {macro} {value}".rstrip(), "#endif"]
+
+
+def payload_type(program: Program) -> list[str]:
+    """The default of its macro, if there is a payload."""
+    return default("SORTNET_P", "int") if program.options.payload else []
+
+
+def guarded(program: Program, lines: list[str]) -> list[str]:
+    """A header may be included twice."""
+    guard = f"SORTNET_{program.name}_H"
+    return (
+        [f"#ifndef {guard}", f"#define {guard}", *lines, "#endif"]
+        if program.options.header
+        else lines
+    )
+
+
+def linkage(program: Program) -> str:
+    """A header may be included by several files."""
+    return "static inline " if program.options.header else ""
+
+
+def calls(layers: list[list[Exchange]]) -> list[str]:
     """A line of macros for each layer."""
-    rows = (" ".join(f"{_MACROS[s[2:]]}({s[0]}, {s[1]});" for s in layer) for layer in layers)
+    rows = (" ".join(f"{_MACROS[s[2:]]}({s.low}, {s.high});" for s in layer) for layer in layers)
     return list(filter(None, rows))
 
 
-def _macro(job: Job, sides: tuple[bool, bool], key: str, keys: str) -> list[str]:
-    body = [f"const {key} a = {keys}[i], b = {keys}[j];"]
-    if job.indexed:
-        tie = " | ((a == b) & (from[j] < from[i]))" * job.options.stable
-        body.append(f"const int moved = (from[i] ^ from[j]) & -((b < a){tie});")
+def parameters(program: Program, value: str) -> dict[str, str]:
+    """The declaration of each, by its name. With ``up_to`` the arrays have no fixed length."""
+    kinds = {"v": value, "payload": "SORTNET_P"}
+    arrays = {
+        a: (kinds[a] + ("" if program.in_place else " const"), program.goal.channels)
+        for a in program.arrays
+    }
+    for target, kind, array in program.stores:
+        arrays.setdefault(
+            target, ("int" if kind == "index" else kinds[array], len(program.results))
+        )
+    if program.options.up_to:
+        return {name: f"{kind} *{name}" for name, (kind, _) in arrays.items()} | {"n": "size_t n"}
+    return {name: f"{kind} {name}[{length}]" for name, (kind, length) in arrays.items()}
+
+
+def _value(program: Program) -> str:
+    return program.type.c if program.options.type else "SORTNET_T"
+
+
+def _key(program: Program) -> str:
+    return program.type.signed.c if program.total else _value(program)
+
+
+def _keys(program: Program) -> str:
+    return "v" if program.is_direct and not program.total else "keys"
+
+
+def _macro(program: Program, sides: tuple[bool, bool]) -> list[str]:
+    keys = _keys(program)
+    body = [f"const {_key(program)} a = {keys}[i], b = {keys}[j];"]
+    if program.indexed:
+        swaps = program.swaps("a", "b", "from[i]", "from[j]")
+        body.append(f"const int moved = (from[i] ^ from[j]) & -({swaps});")
         body.append("from[i] ^= moved; from[j] ^= moved;")
-    body += [f"{keys}[i] = SORTNET_LOWER;"] * sides[0]
-    body += [f"{keys}[j] = SORTNET_HIGHER;"] * sides[1]
+    body += [f"{keys}[i] = SORTNET_LOWER;"] * sides[0] + [f"{keys}[j] = SORTNET_HIGHER;"] * sides[1]
     return [
         f"#define {_MACROS[sides]}(i, j) do {{ \\",
         *(f"    {line} \\" for line in body),
@@ -70,47 +121,68 @@ def _macro(job: Job, sides: tuple[bool, bool], key: str, keys: str) -> list[str]
     ]
 
 
-def _parameters(job: Job, value: str) -> list[str]:
-    channels, results = job.goal.channels, len(job.goal.wanted)
-    arrays = [(value, "v", "out"), *[("SORTNET_P", "payload", "payload_out")] * job.options.payload]
-    inputs = [
-        f"{kind}{' const' * (not job.in_place)} {name}[{channels}]" for kind, name, _ in arrays
+def _function(program: Program, prefix: str) -> list[str]:
+    body = calls(program.layers)
+    if _keys(program) != "v":
+        body = [*_load(program), *body, *_store(program)]
+    arguments = ", ".join(parameters(program, _value(program)).values())
+    return [
+        "",
+        f"{DEVICE} {prefix}void {program.name}({arguments}) {{",
+        *indented(body or ["(void)v;"]),
+        "}",
     ]
-    if job.options.argsort:
-        return [*inputs, f"int order[{results}]"]
-    return inputs + [f"{kind} {out}[{results}]" for kind, _, out in arrays if not job.in_place]
 
 
-def _load(job: Job, key: str) -> list[str]:
-    channels = range(job.goal.channels)
-    lines = [f"{key} keys[{len(channels)}];", "memcpy(keys, v, sizeof keys);"]
-    if job.total:
-        lines += _flip(job, channels)
-    if job.indexed:
-        lines.append(f"int from[{len(channels)}] = {{{', '.join(map(str, channels))}}};")
+def _dispatcher(program: Program) -> list[str]:
+    declared = parameters(program, _value(program))
+    arrays = ", ".join(list(declared)[:-1])
+    cases = [f"case {own.goal.channels}: {own.name}({arrays}); break;" for own in program.lengths]
+    return [
+        "",
+        f"{DEVICE} {linkage(program)}int {program.name}({', '.join(declared.values())}) {{",
+        *indented(["switch (n) {", *cases, "}", f"return n <= {program.goal.channels};"]),
+        "}",
+    ]
+
+
+def _load(program: Program) -> list[str]:
+    loads = {wire: program.loads.get(wire, wire) for wire in range(program.goal.channels)}
+    lines = [f"{_key(program)} keys[{len(loads)}];", *_copies("keys", "v", loads.values())]
+    if program.indexed:
+        lines.append(f"int from[{len(loads)}] = {{{', '.join(map(str, loads.values()))}}};")
+    return lines + _flips(program, program.loads)
+
+
+def _store(program: Program) -> list[str]:
+    lines, results = [], program.results
+    for target, kind, array in program.stores:
+        if kind == "key":
+            lines += [*_flips(program, results), *_copies(target, "keys", results)]
+        elif kind == "index":
+            lines += _copies(target, "from", results)
+        else:
+            lines.append(
+                f"{_value(program) if array == 'v' else 'SORTNET_P'} new_{array}[{len(results)}];"
+            )
+            lines += [f"new_{array}[{k}] = {array}[from[{c}]];" for k, c in enumerate(results)]
+            lines.append(f"memcpy({target}, new_{array}, sizeof new_{array});")
     return lines
 
 
-def _store(job: Job, value: str) -> list[str]:
-    wanted = job.goal.wanted
-    if job.options.argsort:
-        return [f"memcpy(order, from + {wanted[0]}, {len(wanted)} * sizeof *from);"]
-    out = "v" if job.in_place else "out"
-    if not job.indexed:
-        copy = f"memcpy({out}, keys + {wanted[0]}, {len(wanted)} * sizeof *keys);"
-        return [*_flip(job, wanted) * job.total, copy]
-    lines = []
-    arrays = [(value, "v", out)]
-    arrays += [
-        ("SORTNET_P", "payload", "payload" if job.in_place else "payload_out")
-    ] * job.options.payload
-    for kind, source, target in arrays:
-        lines.append(f"{kind} new_{source}[{len(wanted)}];")
-        lines += [f"new_{source}[{k}] = {source}[from[{c}]];" for k, c in enumerate(wanted)]
-        lines.append(f"memcpy({target}, new_{source}, sizeof new_{source});")
-    return lines
+def _copies(target: str, source: str, places: Iterable[int]) -> list[str]:
+    """Of bytes, since a key may be the bits of a float."""
+    first, *_ = order = list(places)
+    if order == list(range(first, first + len(order))):
+        start = f"{source} + {first}" if first else source
+        return [f"memcpy({target}, {start}, {len(order)} * sizeof *{source});"]
+    return [
+        f"memcpy({target} + {k}, {source} + {p}, 1 * sizeof *{source});"
+        for k, p in enumerate(order)
+    ]
 
 
-def _flip(job: Job, channels: range) -> list[str]:
+def _flips(program: Program, wires: Iterable[int]) -> list[str]:
     """Negative floats descend as integers, so all but their sign is inverted, there and back."""
-    return [f"keys[{c}] ^= -(keys[{c}] < 0) & INT{job.type.bits}_MAX;" for c in channels]
+    flip = f"keys[{{0}}] ^= -(keys[{{0}}] < 0) & INT{program.type.bits}_MAX;"
+    return list(map(flip.format, wires)) if program.total else []

@@ -1,6 +1,7 @@
 """A header-only C++17 template, for any random-access iterator and comparator."""
 
-from networks.formats.code.job import NO_NAN, Job
+from networks.formats.code.c import DEVICE, DEVICE_NOTE, TOO_LONG, default
+from networks.formats.code.lowering import NO_NAN, Program, indented
 
 _EXCHANGE = """\
     using T = typename std::iterator_traits<Iterator>::value_type;
@@ -27,89 +28,107 @@ _EXCHANGE_INDICES = """\
         low ^= moved;
         high ^= moved;
     };"""
-_STABLE = "less(v[high], v[low]) || (high < low && !less(v[low], v[high]))"
+_STABLE = "less(v[high], v[low]) || (TIE && !less(v[low], v[high]))"
 
 
-def write(job: Job) -> list[str]:
+def write(program: Program) -> list[str]:
     """``name(v)`` in place, or for a goal or argsort ``name(v, out)``. ``less`` may follow."""
-    less = f"{job.name}_less" if job.total else "std::less<>"
-    arrays = (
-        {"v": "Iterator"} | {"payload": "Payloads"} if job.options.payload else {"v": "Iterator"}
-    )
-    targets = {name: name if job.in_place else f"{name}_out" for name in arrays}
-    parameters = arrays | {
-        targets[n]: f"{kind}Out" for n, kind in arrays.items() if not job.in_place
-    }
-    includes = [
-        "functional",
-        "iterator",
-        "type_traits",
-        "utility",
-        *["cstdint", "cstring"] * job.total,
-    ]
-    kinds = "".join(f"class {kind}, " for kind in parameters.values())
-    arguments = "".join(f"{kind} {name}, " for name, kind in parameters.items())
-    body = _indexed(job, targets) if job.indexed else _plain(job)
-    return [
-        *job.header("//", "It takes iterators, and any strict weak order.", floats=NO_NAN),
+    less, up_to = f"{program.name}_less" if program.total else "std::less<>", program.options.up_to
+    includes = ["cstddef", "functional", "iterator", "type_traits", "utility"]
+    includes += ["cstdint", "cstring"] * program.total
+    notes = "It takes iterators, and any strict weak order.", *[TOO_LONG] * up_to, DEVICE_NOTE
+    lines = [
+        *program.header("//", *notes, floats=NO_NAN),
         "#pragma once",
         "",
         *(f"#include <{name}>" for name in sorted(includes)),
-        *(_total_less(job, less) if job.total else []),
+        *default(DEVICE),
+        *(_total_less(program, less) if program.total else []),
+    ]
+    if not up_to:
+        return lines + _function(program, less, _body(program))
+    arguments = ", ".join([*_iterators(program), "less"])
+    cases = [
+        f"case {own.goal.channels}: {own.name}({arguments}); break;" for own in program.lengths
+    ]
+    for own in program.lengths:
+        lines += _function(own, less, _body(own))
+    body = ["switch (n) {", *cases, "}", f"return n <= {program.goal.channels};"]
+    return lines + _function(program, less, indented(body))
+
+
+def _iterators(program: Program) -> dict[str, str]:
+    kinds = {"v": "Iterator", "payload": "Payloads"}
+    outputs = {
+        own.target: f"{kinds[own.array]}Out" for own in program.stores if not program.in_place
+    }
+    return {array: kinds[array] for array in program.arrays} | outputs
+
+
+def _function(program: Program, less: str, body: list[str]) -> list[str]:
+    iterators, up_to = _iterators(program), program.options.up_to
+    arguments = [
+        *(f"{kind} {name}" for name, kind in iterators.items()),
+        *["std::size_t n"] * up_to,
+    ]
+    kinds = "".join(f"class {kind}, " for kind in iterators.values())
+    signature = f"{'bool' if up_to else 'void'} {program.name}({', '.join(arguments)}"
+    return [
         "",
         f"template <{kinds}class Less = {less}>",
-        f"void {job.name}({arguments}Less less = {{}}) {{",
+        f"{DEVICE} {signature}, Less less = {{}}) {{",
         *body,
         "}",
     ]
 
 
-def _plain(job: Job) -> list[str]:
-    if job.in_place:
-        calls = (
-            " ".join(f"exchange(v[{i}], v[{j}]);" for i, j, *_ in layer) for layer in job.layers
+def _body(program: Program) -> list[str]:
+    if program.indexed:
+        return _indexed(program)
+    if program.is_direct:
+        rows = (
+            " ".join(f"exchange(v[{i}], v[{j}]);" for i, j, *_ in layer) for layer in program.layers
         )
-        return [
-            _EXCHANGE,
-            *(f"    {row}" for row in filter(None, calls)),
-            *["    (void)v;"] * (not job.steps),
-        ]
-    lines = [f"T v{c} = v[{c}];" for c in job.inputs]
-    for i, j, low, high in job.steps:
+        return [_EXCHANGE, *indented(list(filter(None, rows)) or ["(void)v;"])]
+    lines = [f"T v{wire} = v[{index}];" for wire, index in program.loads.items()]
+    for i, j, low, high in program.exchanges:
         half = (
             f"v{i} = less(v{i}, v{j}) ? v{i} : v{j};"
             if low
             else f"v{j} = less(v{j}, v{i}) ? v{i} : v{j};"
         )
         lines.append(f"exchange(v{i}, v{j});" if low and high else half)
-    lines += [f"v_out[{k}] = std::move(v{c});" for k, c in enumerate(job.goal.wanted)]
-    return [_EXCHANGE, *(f"    {line}" for line in lines)]
+    target = program.stores[0].target
+    lines += [f"{target}[{k}] = std::move(v{wire});" for k, wire in enumerate(program.results)]
+    return [_EXCHANGE, *indented(lines)]
 
 
-def _indexed(job: Job, targets: dict[str, str]) -> list[str]:
-    wanted = job.goal.wanted
-    lines = [f"int i{c} = {c};" for c in job.inputs]
-    lines += [f"exchange(i{i}, i{j});" for i, j, *_ in job.steps]
-    for source, target in targets.items():
-        taken = "std::move({})" if job.in_place else "{}"
-        for c in wanted:
-            value = f"i{c}" if job.options.argsort else taken.format(f"{source}[i{c}]")
-            lines.append(f"auto {source}{c} = {value};")
-        lines += [f"{target}[{k}] = std::move({source}{c});" for k, c in enumerate(wanted)]
-    condition = _STABLE if job.options.stable else "less(v[high], v[low])"
-    return [_EXCHANGE_INDICES.replace("CONDITION", condition), *(f"    {line}" for line in lines)]
+def _indexed(program: Program) -> list[str]:
+    """Only indices are exchanged, so that each element moves once."""
+    lines = [f"int i{wire} = {index};" for wire, index in program.loads.items()]
+    lines += [f"exchange(i{i}, i{j});" for i, j, *_ in program.exchanges]
+    for target, kind, array in program.stores:
+        taken = f"std::move({array}[{{}}])" if program.in_place else f"{array}[{{}}]"
+        for c in program.results:
+            lines.append(
+                f"auto {array}{c} = {f'i{c}' if kind == 'index' else taken.format(f'i{c}')};"
+            )
+        lines += [f"{target}[{k}] = std::move({array}{c});" for k, c in enumerate(program.results)]
+    stable = _STABLE.replace("TIE", program.tie("low", "high"))
+    condition = stable if program.options.stable else "less(v[high], v[low])"
+    return [_EXCHANGE_INDICES.replace("CONDITION", condition), *indented(lines)]
 
 
-def _total_less(job: Job, name: str) -> list[str]:
-    value, key = job.type.c, f"std::{job.type.signed.c}"
+def _total_less(program: Program, name: str) -> list[str]:
+    value, key = program.type.c, f"std::{program.type.signed.c}"
     return [
         "",
         f"struct {name} {{",
-        f"    static {key} key({value} value) {{",
+        f"    {DEVICE} static {key} key({value} value) {{",
         f"        {key} bits;",
         "        std::memcpy(&bits, &value, sizeof bits);",
-        f"        return bits ^ (-(bits < 0) & INT{job.type.bits}_MAX);",
+        f"        return bits ^ (-(bits < 0) & INT{program.type.bits}_MAX);",
         "    }",
-        f"    bool operator()({value} a, {value} b) const {{ return key(a) < key(b); }}",
+        f"    {DEVICE} bool operator()({value} a, {value} b) const {{ return key(a) < key(b); }}",
         "};",
     ]

@@ -7,13 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from networks.errors import InputError
-from networks.formats.code import c, cpp, python, rust, simd, verilog
-from networks.formats.code.job import Job
+from networks.formats.code import arrays, c, cpp, python, rust, simd, verilog, vhdl
+from networks.formats.code.lowering import Program
 from networks.formats.code.options import CodeOptions, ValueType
 from networks.goals import Goal
 from networks.network import Network
 
-_SCALAR = ("type", "total_order", "payload", "argsort", "stable")
+_MOST_LENGTHS = 64
+_ALL = ("type", "total_order", "payload", "argsort", "stable", "descending")
+_SOFTWARE, _HARDWARE = (*_ALL, "up_to"), (*_ALL, "valid", "register_every", "enable")
 _TAKEN = Path(__file__).with_name("taken_names.txt").read_text()
 _LIBRARY = dict(re.findall(r"\[(\w+)\]([^\[]*)", _TAKEN))
 _OF_STDINT = re.compile(r"u?int\w*_t|U?INT\w*_(MIN|MAX|C|WIDTH)")
@@ -30,31 +32,42 @@ _RUST = """abstract as async await become box break const continue crate do dyn 
 false final fn for gen if impl in let loop macro match mod move mut override priv pub ref return
 self Self static struct super trait true try type typeof unsafe unsized use virtual where while
 yield"""
+_VHDL = """abs access after alias all and architecture array assert assume attribute begin block
+body buffer bus case component configuration constant context cover default disconnect downto else
+elsif end entity exit fairness file for force function generate generic group guarded if impure in
+inertial inout is label library linkage literal loop map mod nand new next nor not null of on open
+or others out package parameter port postponed procedure process property protected pure range
+record register reject release rem report restrict return rol ror select sequence severity shared
+signal sla sll sra srl strong subtype then to transport type unaffected units until use variable
+vmode vprop vunit wait when while with xnor xor boolean ieee positive rising_edge signed std
+std_logic std_logic_vector unsigned work"""
+HARDWARE = ("verilog", "vhdl")
+_OF_NUMPY = "np", "math", "float", "max", "range", "slice", "TypeError"
+_PYTHON = [*keyword.kwlist, "enumerate", "len", "ValueError"]
 
 
 @dataclass(frozen=True)
 class Language:
     """A writer, the fields of `CodeOptions` that it honours, and what cannot be a name."""
 
-    write: Callable[[Job], list[str]]
+    write: Callable[[Program], list[str]]
     options: Collection[str]
     reserved: Collection[str]
 
 
 LANGUAGES = {
-    "c": Language(c.write, _SCALAR, (_C + _LIBRARY["c"]).split()),
-    "cpp": Language(cpp.write, _SCALAR, (_CPP + _C + _LIBRARY["cpp"] + _PARAMETERS).split()),
-    "rust": Language(rust.write, _SCALAR, _RUST.split()),
-    "python": Language(python.write, _SCALAR, [*keyword.kwlist, "struct", "enumerate"]),
-    "numpy": Language(
-        python.write_numpy, _SCALAR, [*keyword.kwlist, "np", "TypeError", "ValueError"]
-    ),
+    "c": Language(c.write, (*_SOFTWARE, "header"), (_C + _LIBRARY["c"]).split()),
+    "cpp": Language(cpp.write, _SOFTWARE, (_CPP + _C + _LIBRARY["cpp"] + _PARAMETERS).split()),
+    "rust": Language(rust.write, _SOFTWARE, _RUST.split()),
+    "python": Language(python.write, _SOFTWARE, [*keyword.kwlist, "struct", "enumerate"]),
+    "numpy": Language(arrays.write, (*_SOFTWARE, "average"), [*_PYTHON, *_OF_NUMPY]),
     "simd": Language(
         simd.write,
-        ("type", "total_order", "isa", "lanes"),
+        (*_SOFTWARE, "header", "isa", "lanes"),
         (_C + _LIBRARY["c"] + _LIBRARY["simd"]).split(),
     ),
-    "verilog": Language(verilog.write, (*_SCALAR, "valid", "register_every"), ()),
+    "verilog": Language(verilog.write, _HARDWARE, ()),
+    "vhdl": Language(vhdl.write, _HARDWARE, _VHDL.split()),
 }
 
 
@@ -65,10 +78,12 @@ def generate(
     goal: Goal,
     options: CodeOptions,
     notes: tuple[str, ...] = (),
+    shorter: tuple[Network, ...] = (),
 ) -> str:
-    """Source code that applies the network."""
+    """Source code that applies the network. The other arguments are those of a `Program`."""
     name = checked_name(language, name, goal, options)
-    return "\n".join(LANGUAGES[language].write(Job(network, goal, name, options, notes))) + "\n"
+    lines = LANGUAGES[language].write(Program(network, goal, name, options, notes, shorter))
+    return "\n".join(lines) + "\n"
 
 
 def checked_name(language: str, name: str | None, goal: Goal, options: CodeOptions) -> str:
@@ -78,22 +93,47 @@ def checked_name(language: str, name: str | None, goal: Goal, options: CodeOptio
     for option, flag in options.flags().items():
         if option not in LANGUAGES[language].options:
             raise InputError(f"{flag} does not apply to {language}")
-    if options.total_order and not options.type and language not in ("python", "numpy"):
-        raise InputError(f"--total-order needs a --type in {language}")
-    if (
-        language == "verilog"
-        and ValueType(options.type or "int32").is_float
-        and not options.total_order
-    ):
-        raise InputError("verilog compares floats only by --total-order")
+    if reason := _conflict(language, goal, options):
+        raise InputError(reason)
     if name is None:
         kind = "cuts" if "," in goal.name else goal.name.replace("-", "_").replace(":", "")
-        name = f"{kind}{'_of_' * kind[-1].isdigit()}{goal.channels}"
-    is_taken = name in LANGUAGES[language].reserved or name.startswith("SORTNET_")
+        name = f"{kind}{'_up_to_' if options.up_to else '_of_' * kind[-1].isdigit()}{goal.channels}"
+    reserved = LANGUAGES[language].reserved
+    is_taken = name in reserved or name.startswith("SORTNET_")
     is_taken |= language in _LIBRARY and bool(_OF_STDINT.fullmatch(name))
+    is_taken |= language == "python" and options.up_to and name in _PYTHON
+    is_taken |= language == "vhdl" and (name.lower() in reserved or "__" in f"{name}_")
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,62}", name) or is_taken:
         raise InputError(
             f"{name!r} cannot be a name in {language}: start with a letter, "
             "go on with letters, digits or _, and avoid keywords and the standard library's names"
         )
     return name
+
+
+def _conflict(language: str, goal: Goal, options: CodeOptions) -> str | None:
+    kind, indexed = (
+        ValueType(options.type or "int32"),
+        options.payload or options.argsort or options.stable,
+    )
+    conflicts = {
+        f"--total-order needs a --type in {language}": (
+            options.total_order and not options.type and language not in ("python", "numpy")
+        ),
+        f"{language} compares floats only by --total-order": (
+            language in HARDWARE and kind.is_float and not options.total_order
+        ),
+        "--lanes takes none of --payload, --argsort, --stable and --up-to": (
+            options.lanes and (indexed or options.up_to)
+        ),
+        "in simd, a key with an index has at most 32 bits": language == "simd"
+        and indexed
+        and kind.bits > 32,
+        f"--up-to is for sorting up to {_MOST_LENGTHS} values, with no presorted runs": (
+            options.up_to
+            and not (goal.is_plain and goal.wants_all and goal.channels <= _MOST_LENGTHS)
+        ),
+        "--average is for the goal median, with no indices": options.average
+        and (goal.name != "median" or indexed),
+    }
+    return next((reason for reason, holds in conflicts.items() if holds), None)

@@ -6,7 +6,7 @@ from networks.errors import InputError
 
 INTEGERS = tuple(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))
 TYPES = (*INTEGERS, "float", "double")
-ISAS = ("avx2", "avx512", "portable")
+ISAS = ("avx2", "avx512", "neon", "portable")
 
 _ALIASES = {"int": "int32", "unsigned": "uint32", "float32": "float", "float64": "double"}
 _ALIASES |= {"f32": "float", "f64": "double"} | {t[0] + t.lstrip("uint"): t for t in INTEGERS}
@@ -56,8 +56,11 @@ class CodeOptions:
     ``type`` is such as ``int32``, ``uint8`` or ``float``. ``total_order`` orders NaN and signed
     zero too. ``payload`` moves a second array with the keys, and ``argsort`` gives their indices
     instead; with ``stable``, equal keys keep their order. For ``simd``, ``isa`` is the instruction
-    set, and ``lanes`` puts one problem in each lane. For Verilog, ``valid`` adds valid and reset
-    signals, and there is a register after ``register_every`` layers, or for 0 none.
+    set, and ``lanes`` puts one problem in each lane. For hardware, ``valid`` adds valid and reset
+    signals, ``enable`` a clock enable, and there is a register after ``register_every`` layers, or
+    for 0 none. ``descending`` puts the largest first, ``up_to`` sorts any shorter array too, and
+    ``header`` is for C that several files include. For NumPy, ``average`` gives the mean of a
+    middle pair.
     """
 
     type: str | None = None
@@ -69,6 +72,11 @@ class CodeOptions:
     lanes: bool = False
     valid: bool = False
     register_every: int = 1
+    descending: bool = False
+    up_to: bool = False
+    header: bool = False
+    enable: bool = False
+    average: bool = False
 
     def __post_init__(self) -> None:
         if self.type is not None:

@@ -15,12 +15,20 @@ from networks.network import Network
 Moves = Sequence[tuple[int, int]]  # to a place from a place, counted over all registers
 
 _TRIALS_FOR_EACH_CHANNEL = 60
+_MOST_MOVES = 6_000_000  # that are priced, in all
 _IN_QUADS, _ACROSS, _BLEND = 1, 3, 1  # about the cycles that each takes
 
 
 def place(network: Network, goal: Goal, registers: Registers) -> tuple[list[int], int]:
     """The place of each channel, and what its shuffles cost. The search starts in order."""
+    if has_free_shuffles(network.channels, registers):
+        return list(range(network.channels)), network.depth
     return _placed(network, goal.wanted, bool(goal.runs), registers.lanes, registers.key.bits)
+
+
+def has_free_shuffles(channels: int, registers: Registers) -> bool:
+    """Whether there are two registers, and one instruction takes any lanes of both."""
+    return registers.isa == "avx512" and registers.lanes < channels <= 2 * registers.lanes
 
 
 @lru_cache(maxsize=4)  # `make` compares networks by this, and then writes one of them
@@ -36,7 +44,7 @@ def _placed(
     moves = np.array([(k, *move) for k, stage in enumerate(stages) for move in stage]).T.copy()
     best = places = np.tile(np.arange(channels), 2)
     least = cost = _price(moves, places, lanes, 128 // bits)
-    for _ in range(_TRIALS_FOR_EACH_CHANNEL * channels):
+    for _ in range(min(_TRIALS_FOR_EACH_CHANNEL * channels, _MOST_MOVES // moves.shape[1])):
         trial, a, b = places.copy(), rng.randrange(channels), rng.randrange(channels)
         trial[a], trial[b] = trial[b], trial[a]
         price = _price(moves, trial, lanes, 128 // bits)

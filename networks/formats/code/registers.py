@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from networks.formats.code.options import ValueType
 
-BITS = {"avx2": 256, "avx512": 512, "portable": 128}
+BITS = {"avx2": 256, "avx512": 512, "neon": 128, "portable": 128}
 _FLAGS = {"avx2": "-mavx2", "avx512": "-mavx512f -mavx512bw"}
 
 
@@ -26,12 +26,18 @@ class Registers:
     def needs(self) -> str:
         """What it takes to compile."""
         flags = _FLAGS.get(self.isa)
-        return f"Compile with {flags}." if flags else "It needs clang, or gcc 12 or later."
+        target = ", for AArch64" if self.isa == "neon" else ""
+        return f"Compile with {flags}." if flags else f"It needs clang, or gcc 12 or later{target}."
+
+    @property
+    def is_x86(self) -> bool:
+        """The others are written with the vector extensions of gcc and clang."""
+        return self.isa in _FLAGS
 
     def declarations(self) -> list[str]:
         """The types, and the macros for the lanewise minimum and maximum."""
-        if self.isa == "portable":
-            lines = [
+        if not self.is_x86:
+            lines = ["#include <arm_neon.h>"] * (self.isa == "neon") + [
                 f"typedef {kind.c} {name} __attribute__((vector_size(16)));"
                 for kind, name in ((self.key, self.vector), (self.key.signed, self._mask))
             ]
@@ -43,7 +49,7 @@ class Registers:
     def flipped(self, x: str) -> str:
         """A float's bits as the integer that orders it totally, or the other way round."""
         bits = self.key.bits
-        if self.isa == "portable":
+        if not self.is_x86:
             return f"{x} ^ (({self.vector})({x} < 0) & INT{bits}_MAX)"
         zero = self._call(f"setzero_si{BITS[self.isa]}")
         if self.isa == "avx2":
@@ -66,7 +72,7 @@ class Registers:
 
     def blend(self, a: str, b: str, from_b: Sequence[bool]) -> str:
         """Lanes of ``a``, and where chosen of ``b``."""
-        if self.isa == "portable":
+        if not self.is_x86:
             return self._shuffle(
                 [a, b], [k + self.lanes * chosen for k, chosen in enumerate(from_b)]
             )
@@ -76,10 +82,51 @@ class Registers:
             return self._call("blend_epi32", a, b, mask)
         return self._call("mask_blend_epi32", mask, a, b)
 
+    def chosen(self, which: str, other: str, lanes: Sequence[bool], a: str, b: str) -> str:
+        """The "min" or "max" of ``a`` and ``b`` in these lanes, and ``other`` in the rest."""
+        whole, key = f"SORTNET_{'LOWER' if which == 'min' else 'HIGHER'}({a}, {b})", self.key
+        if all(lanes) or not any(lanes):
+            return whole if all(lanes) else other
+        if self.isa != "avx512":
+            return self.blend(other, whole, lanes)
+        mask = hex(sum(own << k for k, own in enumerate(lanes)))
+        if not key.is_float:
+            return self._call(f"mask_{which}_ep{key.name[0]}{key.bits}", other, mask, a, b)
+        kind = "ps" if key.bits == 32 else "pd"
+        other, a, b = (self._call(f"castsi512_{kind}", x) for x in (other, a, b))
+        return self._call(
+            f"cast{kind}_si512", self._call(f"mask_{which}_{kind}", other, mask, a, b)
+        )
+
+    def copy(self, target: str, source: str, size: str, most: int, padding: str = "") -> list[str]:
+        """Statements that copy ``size`` bytes, a multiple of 4 up to ``most``, with no branch.
+
+        With ``padding``, a register, they read no further and fill whole registers. Without it they
+        read whole registers, and write no further.
+        """
+        lines, width = [], BITS[self.isa]
+        for at in range(0, most, width // 8):
+            to, start = f"(char *){target} + {at}", f"(const char *){source} + {at}"
+            left = self._call("set1_epi32", f"(int)({size}) - {at}")
+            offsets = self._call("set_epi32", *reversed(range(0, width // 8, 4)))
+            mask = self._call(f"cmpgt_epi32{'_mask' * (width == 512)}", left, offsets)
+            value = self._call(f"loadu_si{width}", f"(const __m{width}i *)({start})")
+            if not padding:
+                name = "mask_storeu_epi32" if width == 512 else "maskstore_epi32"
+                lines.append(f"{self._call(name, f'(int *)({to})', mask, value)};")
+                continue
+            if width == 512:
+                value = self._call("mask_loadu_epi32", padding, mask, start)
+            else:
+                value = self._call("maskload_epi32", f"(const int *)({start})", mask)
+                value = self._call("blendv_epi8", padding, value, mask)
+            lines.append(f"{self._call(f'storeu_si{width}', f'(__m{width}i *)({to})', value)};")
+        return lines
+
     def _shuffle(self, names: list[str], order: Sequence[int | None]) -> str:
         if all(source in (None, k) for k, source in enumerate(order)):
             return names[0]
-        if self.isa == "portable":
+        if not self.is_x86:
             indices = ", ".join(str(-1 if source is None else source) for source in order)
             return f"__builtin_shufflevector({names[0]}, {names[-1]}, {indices})"
         size = self.key.bits // 32
@@ -97,7 +144,14 @@ class Registers:
     def _choice(self, which: str) -> str:
         """As x86 does, each gives ``b`` unless ``a`` wins."""
         key, width = self.key, BITS[self.isa]
-        if self.isa == "portable":
+        if self.isa == "neon" and (key.is_float or key.bits < 64):
+            name = "float" if key.is_float else "uint" if key.is_unsigned else "int"
+            kind, suffix = (
+                f"{name}{key.bits}x{self.lanes}_t",
+                f"{name[0].replace('i', 's')}{key.bits}",
+            )
+            return f"({self.vector})v{which}q_{suffix}(({kind})a, ({kind})b)"
+        if not self.is_x86:
             wins = f"({self._mask})(a {'<' if which == 'min' else '>'} b)"
             return f"({self.vector})((({self._mask})a & {wins}) | (({self._mask})b & ~{wins}))"
         if key.is_float:

@@ -111,6 +111,8 @@ class Program:
             if macro.parameters is None and brackets and len(body) == 1:  # another name for one
                 body, k = (*body, brackets), k + 1
             body = self.expanded(body, (*within, word.text), at)
+            if not body and k < len(words) and words[k].indent is None:  # it now begins the line
+                words = (*words[:k], replace(words[k], indent=word.indent), *words[k + 1 :])
             result += [*(replace(first, indent=word.indent) for first in body[:1]), *body[1:]]
         return tuple(result)
 

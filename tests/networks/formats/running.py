@@ -4,6 +4,7 @@ Values travel as bytes, so that NaN and signed zero arrive as they are.
 """
 
 import ctypes
+import io
 import subprocess
 from dataclasses import dataclass
 
@@ -40,7 +41,19 @@ class Case:
         keys = [values]
         if self.code.total_order and self.dtype.kind == "f":
             keys = [~np.signbit(values), values, np.isnan(values) * np.copysign(1, values)]
+        if self.code.descending:  # ties still go to the lowest index
+            return values.shape[1] - 1 - np.lexsort([key[:, ::-1] for key in keys])[:, ::-1]
         return np.lexsort(keys)
+
+    @property
+    def ranks(self):
+        """Where the results are in that order."""
+        wanted = self.goal.wanted
+        return (
+            [self.goal.channels - 1 - c for c in reversed(wanted)]
+            if self.code.descending
+            else wanted
+        )
 
     def inputs(self):
         rng, shape = np.random.default_rng(1), (ROWS, self.goal.channels)
@@ -69,7 +82,7 @@ class Case:
     def check(self, keys, indices):
         """``indices`` is the result of argsort, or the payloads, which start as 0, 1, 2, ..."""
         values = self.inputs()
-        order = self.order(values)[:, self.goal.wanted]
+        order = self.order(values)[:, self.ranks]
         exact = self.code.total_order or self.code.stable
         bits = f"u{self.dtype.itemsize}"
         if indices is not None:
@@ -216,40 +229,155 @@ def run_python(cases, language):
         )
 
 
+def _hardware_results(case, printed):
+    """From the hexadecimal words of data and of indices or payloads, in turn."""
+    keys = [
+        np.frombuffer(
+            int(word, 16).to_bytes(case.dtype.itemsize * len(case.ranks), "little"), case.dtype
+        )
+        for word in printed[::2]
+    ]
+    if not (case.code.argsort or case.code.payload):
+        return np.array(keys), None
+    bits = 6 if case.code.argsort else 32
+    words = (int(word, 16) for word in printed[1::2])
+    return np.array(keys), np.array(
+        [[word >> bits * k & 63 for k in range(len(case.ranks))] for word in words]
+    )
+
+
+def _hexadecimal(row):
+    return row.tobytes()[::-1].hex()
+
+
+def _ran(folder, *command):
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0 and not done.stderr, done.stderr + done.stdout
+    return done.stdout
+
+
 def run_verilog(cases, folder):
-    """A new vector goes in at every clock, and results are taken where they are valid."""
+    """A vector goes in at every clock, and results are taken where they are valid.
+
+    With an enable, every second clock is disabled and has another input.
+    """
     for case in cases:
-        values, bits, results = case.inputs(), 8 * case.dtype.itemsize, len(case.goal.wanted)
-        channels, index_bits = case.goal.channels, 6 if case.code.argsort else 32
-        payloads = np.arange(channels, dtype="<u4").tobytes()[::-1].hex()
+        bits, results, channels = 8 * case.dtype.itemsize, len(case.ranks), case.goal.channels
+        payloads = _hexadecimal(np.arange(channels, dtype="<u4"))
         payload = f".payload_in({32 * channels}'h{payloads}), .payload_out(z),"
-        extra = {"argsort": ".order_out(z),", "payload": payload}
+        extra = {"argsort": ".order_out(z),", "payload": payload, "enable": ".enable(enable),"}
         ports = "".join(text for option, text in extra.items() if getattr(case.code, option))
         steps = "".join(
-            f"x = {bits * channels}'h{row.tobytes()[::-1].hex()}; tick;\n" for row in values
+            f"x = {bits * channels}'h{_hexadecimal(row)}; tick;\n" for row in case.inputs()
         )
+        stall = "enable = 0; x = ~x; #1 clk = 1; #1 clk = 0; enable = 1;" * case.code.enable
         (folder / "bench.v").write_text(
             f"""{case.source("verilog", "")}
-            module bench; reg clk = 0, reset = 1, valid = 1; wire done;
+            module bench; reg clk = 0, reset = 1, valid = 1, enable = 1; wire done;
             reg [{bits * channels - 1}:0] x; wire [{bits * results - 1}:0] y;
-            wire [{index_bits * results - 1}:0] z;
+            wire [{(6 if case.code.argsort else 32) * results - 1}:0] z;
             f dut({ports} .clk(clk), .data_in(x), .data_out(y),
                 .reset(reset), .valid_in(valid), .valid_out(done));
             task tick; begin #1 if (done === 1) $display("%h %h", y, z);
-                clk = 1; #1 clk = 0; end endtask
+                clk = 1; #1 clk = 0; {stall} end endtask
             initial begin tick; reset = 0; {steps} valid = 0; repeat (30) tick; end endmodule\n"""
         )
-        said = subprocess.run(
-            ["iverilog", "-Wall", "-o", "bench", "bench.v"],
-            cwd=folder,
-            capture_output=True,
-            text=True,
+        _ran(folder, "iverilog", "-Wall", "-o", "bench", "bench.v")
+        yield _hardware_results(case, _ran(folder, "vvp", "bench").split())
+
+
+def run_vhdl(cases, folder):
+    """As `run_verilog`. The entity must be VHDL-93, though the bench is not."""
+    for case in cases:
+        bits, results, channels = 8 * case.dtype.itemsize, len(case.ranks), case.goal.channels
+        payload = (
+            f'payload_in => x"{_hexadecimal(np.arange(channels, dtype="<u4"))}", payload_out => z,'
         )
-        assert said.returncode == 0 and not said.stderr, said.stderr
-        printed = subprocess.check_output(["vvp", "bench"], cwd=folder, text=True).split()
-        keys = np.array(
-            [np.frombuffer(bytes.fromhex(word)[::-1], case.dtype) for word in printed[::2]]
+        extra = {"argsort": "order_out => z,", "payload": payload, "enable": "enable => enable,"}
+        ports = "".join(text for option, text in extra.items() if getattr(case.code, option))
+        steps = "".join(f'x <= x"{_hexadecimal(row)}"; tick;\n' for row in case.inputs())
+        clock = "clk <= '1'; wait for 1 ns; clk <= '0';"
+        stall = (
+            f"enable <= '0'; x <= not x; wait for 1 ns; {clock} enable <= '1';" * case.code.enable
         )
-        words = (int(word, 16) for word in printed[1::2] if ports)
-        indices = [[word >> index_bits * k & 63 for k in range(results)] for word in words]
-        yield keys, np.array(indices) if ports else None
+        (folder / "f.vhd").write_text(case.source("vhdl", ""))
+        (folder / "bench.vhd").write_text(
+            f"""library ieee; use ieee.std_logic_1164.all; use std.textio.all;
+            entity bench is end; architecture a of bench is
+            signal clk, done : std_logic := '0'; signal reset, valid, enable : std_logic := '1';
+            signal x : std_logic_vector({bits * channels - 1} downto 0) := (others => '0');
+            signal y : std_logic_vector({bits * results - 1} downto 0);
+            signal z : std_logic_vector({(6 if case.code.argsort else 32) * results - 1} downto 0);
+            begin dut : entity work.f port map ({ports} clk => clk, data_in => x, data_out => y,
+                reset => reset, valid_in => valid, valid_out => done);
+            process procedure tick is begin wait for 1 ns;
+                if done = '1' then write(output, to_hstring(y) & " " & to_hstring(z) & LF); end if;
+                {clock} {stall} end;
+            begin tick; reset <= '0'; {steps} valid <= '0';
+            for k in 1 to 30 loop tick; end loop; wait; end process; end;\n"""
+        )
+        _ran(folder, "ghdl", "-s", "--std=93", "f.vhd")
+        printed = _ran(
+            folder,
+            "ghdl",
+            "-c",
+            "--std=08",
+            "f.vhd",
+            "bench.vhd",
+            "-r",
+            "bench",
+            "--ieee-asserts=disable",
+        )
+        yield _hardware_results(case, printed.split())
+
+
+def run_on_arm(cases, folder):
+    """One program has all inputs, and writes the bytes of its results."""
+    lines, calls = ["#include <stdio.h>"], []
+    for k, case in enumerate(cases):
+        values, kind = case.inputs(), C_TYPES.get(case.code.type, f"{case.code.type}_t")
+        channels, results = case.goal.channels, len(case.ranks)
+        values = values.T if case.code.lanes else values
+        lines += [
+            case.source("simd", k),
+            f"unsigned char bytes{k}[] = {{{','.join(map(str, values.tobytes()))}}};",
+        ]
+        if case.code.lanes:
+            rows = (
+                f"({kind} *[]){{{', '.join(f'{name} + {c * ROWS}' for c in range(count))}}}"
+                for name, count in (("v", channels), ("out", results))
+            )
+            call = f"f{k}((const {kind} *const *){', '.join(rows)}, {ROWS});"
+        else:
+            starts = {
+                "v": f"v + x * {channels}",
+                "p": f"p + x * {channels}",
+                "v_out": f"out + x * {results}",
+            }
+            arguments = (
+                starts.get(name, f"order + x * {results}") for name, *_ in _arguments(case)
+            )
+            call = f"for (int x = 0; x < {ROWS}; x++) f{k}({', '.join(arguments)});"
+        keys, indices = ("v", "p") if case.in_place and not case.code.lanes else ("out", "order")
+        calls.append(
+            f"""{{ static {kind} v[{values.size}], out[{values.size}];
+            static int p[{values.size}], order[{values.size}]; (void)out, (void)order;
+            for (int x = 0; x < {values.size}; x++) p[x] = x % {channels};
+            memcpy(v, bytes{k}, sizeof v); (void)p; {call}
+            fwrite({keys}, sizeof *v, {ROWS * results}, stdout);
+            fwrite({indices}, 4, {ROWS * results}, stdout); }}"""
+        )
+    (folder / "arm.c").write_text("\n".join([*lines, "int main(void) {", *calls, "}"]))
+    _ran(folder, "aarch64-linux-gnu-gcc", *STRICT, "-O1", "-static", "arm.c", "-o", "arm")
+    printed = io.BytesIO(subprocess.check_output(["qemu-aarch64", "arm"], cwd=folder))
+    for case in cases:
+        count = ROWS * len(case.ranks)
+        keys, indices = (
+            np.frombuffer(printed.read(count * t.itemsize), t) for t in (case.dtype, np.dtype("i4"))
+        )
+        keys = keys.reshape(-1, ROWS).T.copy() if case.code.lanes else keys.reshape(ROWS, -1)
+        has_indices = case.code.argsort or case.code.payload
+        yield (
+            None if case.code.argsort else keys,
+            indices.reshape(ROWS, -1) if has_indices else None,
+        )

@@ -83,6 +83,8 @@ def test_verilog_takes_a_vector_every_clock(channels, tmp_path):
         ("c", "int"),
         ("python", "def"),
         ("verilog", "a b"),
+        ("vhdl", "Signal"),
+        ("vhdl", "a__b"),
     ],
 )
 def test_a_name_cannot_become_code(language, name):
@@ -111,8 +113,11 @@ KINDS = [{"type": name} for name in TYPES] + [{"type": t, "total_order": True} f
 
 
 def cases(modes, goals=GOALS):
-    """Every type in every mode, with the goals in turn."""
-    options = (CodeOptions(**kind, **mode) for kind, mode in product(KINDS, modes))
+    """Every type in every mode, with the goals and the two orders in turn."""
+    orders = cycle([False, True, True, False, True, False, False, True, False, True, True])
+    options = [
+        CodeOptions(**kind, **mode, descending=next(orders)) for kind, mode in product(KINDS, modes)
+    ]
     return [Case(Goal.parse(*goal), code) for code, goal in zip(options, cycle(goals))]
 
 
@@ -140,14 +145,19 @@ def test_interpreted_code(language):
     check(cases(MODES), running.run_python(cases(MODES), language))
 
 
-@needs("iverilog")
-def test_verilog_with_every_option(tmp_path):
+@pytest.mark.parametrize(
+    ("tool", "run"), [("iverilog", running.run_verilog), ("ghdl", running.run_vhdl)]
+)
+def test_hardware_with_every_option(tool, run, tmp_path):
+    if not shutil.which(tool):
+        pytest.skip(f"{tool} is not installed")
     usable = [case for case in cases(MODES) if case.dtype.kind != "f" or case.code.total_order]
     every = cycle([1, 2, 0, 4, 3])
     clocked = [
-        replace(c, code=replace(c.code, valid=True, register_every=next(every))) for c in usable
+        replace(c, code=replace(c.code, valid=True, register_every=next(every), enable=k % 3 == 0))
+        for k, c in enumerate(usable)
     ]
-    check(clocked, running.run_verilog(clocked, tmp_path))
+    check(clocked, run(clocked, tmp_path))
 
 
 @pytest.mark.parametrize(
@@ -168,10 +178,29 @@ def test_simd(isa, compiler, emulated, tmp_path):
         flags = ["-isystem", ".", "-Wno-psabi", "-O0"]
     elif any(flag[2:] not in Path("/proc/cpuinfo").read_text() for flag in flags):
         pytest.skip("this processor lacks the instruction set, so only its emulation runs")
-    all_cases = cases(
-        [{"isa": isa}, {"isa": isa, "lanes": True}], [*GOALS, ("sort", 19), ("sort", 16)]
-    )
+    all_cases = [c for c in simd_cases(isa) if not emulated or c.goal.channels < 12]
     check(all_cases, running.run_c(all_cases, tmp_path, compiler, "simd", flags))
+
+
+def simd_cases(isa):
+    modes = [{"lanes": True}, {}, *MODES[1:3]]
+    goals = [
+        *GOALS,
+        ("sort", 19),
+        ("sort", 16),
+        ("sorted-top:4", 13),
+        ("sort", 12, (5, 7)),
+        ("sort", 33),
+        ("cuts:3", 5),
+    ]
+    found = cases([mode | {"isa": isa} for mode in modes], goals)
+    return [c for c in found if c.dtype.itemsize < 8 or not (c.code.payload or c.code.argsort)]
+
+
+@needs("qemu-aarch64")
+@needs("aarch64-linux-gnu-gcc")
+def test_neon(tmp_path):
+    check(simd_cases("neon"), running.run_on_arm(simd_cases("neon"), tmp_path))
 
 
 # Older releases of SIMDe lack this one.
@@ -207,7 +236,10 @@ def test_a_goal_gets_only_the_operations_that_it_needs():
 @pytest.mark.parametrize(
     ("language", "options", "cause"),
     [
-        ("simd", {"payload": True}, "--payload does not apply"),
+        ("simd", {"payload": True, "lanes": True}, "--lanes takes none"),
+        ("simd", {"argsort": True, "type": "double"}, "at most 32 bits"),
+        ("vhdl", {"up_to": True}, "--up-to does not apply"),
+        ("numpy", {"average": True}, "for the goal median"),
         ("layers", {"type": "i8"}, "--type int8 does not apply"),
         ("c", {"total_order": True}, "needs a --type"),
         ("c", {"type": "int;"}, "unknown type"),
@@ -274,3 +306,26 @@ def test_the_standard_orders_take_the_path_with_no_branch(less):
     command = ["g++", "-std=c++17", "-O2", "-w", "-S", "-xc++", "-", "-o", "-"]
     assembly = subprocess.check_output(command, input=text, text=True)
     assert "cmov" in assembly and not re.search(r"\tj(?!mp)\w+\t", assembly)
+
+
+@pytest.mark.parametrize("axis", [0, 1, -1])
+def test_numpy_works_in_chunks_along_any_axis(axis):
+    shape = [300, 250]
+    shape.insert(axis % 3, 4)
+    values = np.random.default_rng(1).random(shape)[::-1]
+    assert (generated("numpy")(values, axis) == np.sort(values, axis)).all()
+    assert (generated("numpy", argsort=True)(values, axis) == np.argsort(values, axis)).all()
+    assert generated("numpy")(np.empty((0, 4))).shape == (0, 4)
+    with pytest.raises(ValueError, match="has 8 values, not 4"):
+        generated("numpy")(np.ones(8))
+
+
+@pytest.mark.parametrize(("channels", "dtype"), [(4, "u1"), (6, "f4"), (5, "i8")])
+def test_numpy_averages_a_middle_pair(channels, dtype):
+    code = CodeOptions(average=True)
+    exec(
+        format_network(batcher(channels), "numpy", name="f", goal="median", code=code), scope := {}
+    )
+    values = np.random.default_rng(1).integers(100, 256, (channels, 50)).astype(dtype)
+    ours, theirs = scope["f"](values, 0), np.median(values, 0, keepdims=True)
+    assert (ours == theirs).all() and ours.dtype == theirs.dtype

@@ -1,18 +1,13 @@
-"""Decide exactly whether a network meets a goal, by the 0-1 principle.
+"""Up to 64 channels, where a 0-1 vector is a machine word.
 
-This is the independent check on every search. It uses nothing of ours but `Network` and `Goal`.
 Comparators are applied to the value sets of connected channels while those sets stay small.
 All combinations of the sets then stream through the other comparators, 64 to a machine word.
 """
 
-import math
-import time
-from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,15 +22,7 @@ _WORDS_AT_ONCE = 1 << 12
 _RANDOM_INPUTS = 1 << 16
 
 _Words = NDArray[np.uint64]
-_Tick = Callable[[float], None]
-
-
-@dataclass(frozen=True)
-class Verification:
-    """``sorts`` says whether the goal is met. It is None if that is too hard to decide."""
-
-    sorts: bool | None
-    failing_input: tuple[int, ...] | None = None
+Tick = Callable[[float], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +41,7 @@ class _Reachable:
     def where(self, chosen: NDArray[np.bool_]) -> "_Reachable":
         return _Reachable(self.values[chosen], self.inputs[chosen])
 
-    def after(self, comparators: list[Comparator], tick: _Tick) -> "_Reachable":
+    def after(self, comparators: list[Comparator], tick: Tick) -> "_Reachable":
         values, inputs = self.values, self.inputs
         for count, (i, j) in enumerate(comparators, 1):
             both = np.uint64(1 << i | 1 << j)
@@ -70,48 +57,21 @@ _Pairs = list[tuple[_Reachable, _Reachable]]
 _NOTHING = _Reachable(np.zeros(1, np.uint64), np.zeros(1, np.uint64))
 
 
-def verify(
-    network: Network,
-    goal: Goal | str = "sort",
-    *,
-    seconds: float | None = None,
-    on_progress: Callable[[float], None] | None = None,
-) -> Verification:
-    """Check all inputs. A network that fails comes with a 0-1 input that it fails on.
-
-    After ``seconds`` the answer is left open. ``on_progress`` hears of the share that is done.
-
-    >>> verify(Network(3, [[(0, 1)], [(1, 2)]]))
-    Verification(sorts=False, failing_input=(1, 1, 0))
-    >>> verify(Network(3, [[(0, 1)], [(1, 2)]]), "top:1").sorts
-    True
-    """
-    deadline = math.inf if seconds is None else time.monotonic() + seconds
-
-    def tick(share: float) -> None:
-        if time.monotonic() > deadline:
-            raise TimeoutError
-        if on_progress:
-            on_progress(share)
-
-    try:
-        return _decide(network, Goal.parse(goal, network.channels), tick)
-    except TimeoutError:
-        return Verification(None)
+class TooHardError(Exception):
+    """Deciding would take too long."""
 
 
-def _decide(network: Network, goal: Goal, tick: _Tick) -> Verification:
-    if not goal.cuts or _neighbours_sort(network):
-        return Verification(True)
+def failing_input(network: Network, goal: Goal, tick: Tick) -> list[int] | None:
+    """None if there is none."""
     failing = _stream(goal, network.comparators, _random_inputs(goal), _NOTHING, lambda _: None)
     if failing is None:
         sets, rest = _reduce(network, goal, tick)
         if (sides := _two_sides(sets)) is None:
-            return Verification(None)
+            raise TooHardError
         pairs = _by_weight(goal, *sides, goal.channels)
         work = _combinations(pairs)
         if work * (len(rest) + goal.channels) > MAX_WORK:
-            return Verification(None)
+            raise TooHardError
         done = 0
 
         def count(combinations: int) -> None:
@@ -120,70 +80,18 @@ def _decide(network: Network, goal: Goal, tick: _Tick) -> Verification:
 
         failures = (_stream(goal, rest, *pair, count) for pair in pairs)
         failing = next((vector for vector in failures if vector is not None), None)
-    if failing is None:
-        return Verification(True)
-    bits = [failing >> c & 1 for c in range(goal.channels)]
-    return Verification(False, tuple(_with_a_wrong_result(network, goal, bits)))
+    return None if failing is None else [failing >> c & 1 for c in range(goal.channels)]
 
 
-def _with_a_wrong_result(network: Network, goal: Goal, bits: list[int]) -> list[int]:
-    """A failing input on which a wanted output is wrong, from one that may only mix the others.
-
-    Rank the input's values, and exchange neighbouring ranks until they are in order, which keeps
-    presorted runs so. Some exchange ends the failing. It is across a cut, and each cut borders on
-    wanted outputs.
-    """
-    output, right, wanted = (
-        network.apply(bits),
-        sorted(bits),
-        slice(goal.wanted.start, goal.wanted.stop),
-    )
-    if sorted(output[wanted]) != right[wanted]:
-        return bits
-    order = sorted(range(goal.channels), key=bits.__getitem__)  # the channel of each rank
-    path = [(list(order), 0)]
-    while descents := [k for k in range(1, goal.channels) if order[k - 1] > order[k]]:
-        k = descents[0]
-        order[k - 1], order[k] = order[k], order[k - 1]
-        path.append((list(order), k))
-
-    def works(step: tuple[list[int], int]) -> bool:
-        ranks = network.apply(sorted(range(goal.channels), key=step[0].__getitem__))
-        return all(goal.block(rank) == goal.block(c) for c, rank in enumerate(ranks))
-
-    after = bisect_left(path, True, key=works)  # it works here, and fails one step before
-    zeros = path[after - 1][0][: path[after][1]]
-    return [int(c not in zeros) for c in range(goal.channels)]
+def reachable(network: Network, goal: Goal, tick: Tick) -> tuple[_Words, _Words]:
+    """The outputs of a network that connects all its channels, and an input for each."""
+    (held, *others), rest = _reduce(network, goal, tick)
+    if others or rest:
+        raise TooHardError
+    return held.values, held.inputs
 
 
-def achieved(network: Network, goal: Goal, seconds: float = math.inf) -> Goal | None:
-    """All the cuts that the network makes on the goal's inputs, or None if that takes too long."""
-    cuts = set(range(1, network.channels))
-    deadline = time.monotonic() + seconds
-    while True:
-        candidate = replace(Goal.of_cuts(network.channels, cuts), runs=goal.runs)
-        verification = verify(network, candidate, seconds=deadline - time.monotonic())
-        if verification.failing_input is None:
-            return candidate if verification.sorts else None
-        output = network.apply(verification.failing_input)
-        cuts = {cut for cut in cuts if max(output[:cut]) <= min(output[cut:])}
-
-
-def _neighbours_sort(network: Network) -> bool:
-    """Whether the comparators between neighbours sort the reversed input, which is enough.
-
-    Call a 0-1 vector behind another if each of its ones is on a channel no higher. A comparator
-    between neighbours keeps that order, and any other only moves a vector ahead. So no input
-    ends behind the one that starts with all its ones (de Bruijn, "Sorting by means of swappings").
-    """
-    values = list(range(network.channels, 0, -1))
-    for i, j in network.comparators:
-        if j == i + 1 and values[i] > values[j]:
-            values[i], values[j] = values[j], values[i]
-    return values == sorted(values)
-
-
-def _reduce(network: Network, goal: Goal, tick: _Tick) -> tuple[list[_Reachable], list[Comparator]]:
+def _reduce(network: Network, goal: Goal, tick: Tick) -> tuple[list[_Reachable], list[Comparator]]:
     """Merge sets, smallest product first. Returns them and the comparators not yet applied."""
     owner: list[_Reachable] = [_NOTHING] * network.channels
     for run in [*((c,) for c in range(network.channels)), *goal.runs]:
@@ -308,11 +216,3 @@ def _stream(
                 column = 64 * word + int(unsorted[row, word]).bit_length() - 1
                 return int(across.inputs[column % len(across.inputs)] | down.inputs[start + row])
     return None
-
-
-def shortfall(network: Network, goal: Goal, **limits: Any) -> str | None:
-    """What is wrong, as in "the network ...", or None. ``limits`` are for `verify`."""
-    if (sorts := verify(network, goal, **limits).sorts) is None:
-        return "is too hard to verify within the limits"
-    failure = "does not sort" if goal.sorts else f"does not meet the goal {goal.name}"
-    return None if sorts else failure

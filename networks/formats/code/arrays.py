@@ -1,0 +1,113 @@
+"""NumPy along an axis of an array, in chunks that stay in the cache. It returns new arrays."""
+
+from networks.formats.code.lowering import Program, indented
+from networks.formats.code.python import ARRAYS, by_input, dispatch, wires
+
+_CACHE_BYTES = 1 << 19
+_FEWEST_AT_ONCE = 1 << 12  # problems, or calling NumPy would take longer than its work
+
+_NO_MASK = """\
+if np.ma.is_masked(np.ma.asarray(NAME)):
+    raise ValueError("masked NAME would lose their mask: fill them first")"""
+_TOTAL = """\
+if values.dtype.kind == "c" or (values.dtype.kind == "f" and values.itemsize > 8):
+    raise TypeError(f"there is no total order for {values.dtype}")
+values = values.astype(values.dtype.newbyteorder("="), copy=False)
+
+def flip(keys, dtype):
+    if values.dtype.kind != "f":
+        return keys
+    bits = keys.view(f"i{values.itemsize}")
+    return np.where(bits < 0, bits ^ np.iinfo(bits.dtype).max, bits).view(dtype)
+"""
+_CHUNKS = """\
+axis = range(values.ndim)[axis]
+if values.shape[axis] != {channels}:
+    raise ValueError(f"the axis has {{values.shape[axis]}} values, not {channels}")
+before, after = values.shape[:axis], values.shape[axis + 1 :]
+rows, columns = math.prod(before), math.prod(after)
+grid = values.reshape(rows, {channels}, columns)
+result = np.empty((rows, {results}, columns), {dtype})
+at_once = max({fewest}, {problems} // values.itemsize)
+step = max(1, at_once // max(1, columns))
+for row in range(0, rows, step):
+    for column in range(0, columns, at_once):
+        chunk = slice(row, row + step), slice(None), slice(column, column + at_once)
+        for k, outputs in enumerate(network(np.ascontiguousarray(grid[chunk].swapaxes(0, 1)))):
+            result[chunk][:, k] = outputs
+result = result.reshape(*before, {results}, *after)"""
+
+
+def write(program: Program) -> list[str]:
+    """``name(values, axis=-1)``, or ``name(values, payloads, axis=-1)``."""
+    nan = "A NaN spreads to other results, and -0 and +0 may stand for each other."
+    notes = ["It works along an axis, for all other indices at once."]
+    notes += ["It returns their mean, as np.median does."] * program.options.average
+    lines = [*program.header("#", *notes, floats=nan), "import math", "", "import numpy as np"]
+    if not program.options.up_to:
+        return lines + _function(program, _body(program))
+    arguments = ", ".join([*(ARRAYS[array] for array in program.arrays), "axis"])
+    empty = (
+        "np.zeros(np.shape(values), np.intp)"
+        if own.kind == "index"
+        else f"np.array({ARRAYS[own.array]})"
+        for own in program.stores
+    )
+    body = ["if not (length := np.shape(values)[axis]):", f"    return {', '.join(empty)}"]
+    lines += [line for own in program.lengths for line in _function(own, _body(own))]
+    return lines + _function(program, body + dispatch(program, "length", arguments))
+
+
+def _function(program: Program, body: list[str]) -> list[str]:
+    arrays = ", ".join(ARRAYS[array] for array in program.arrays)
+    return ["", "", f"def {program.name}({arrays}, axis=-1):", *indented(body)]
+
+
+def _body(program: Program) -> list[str]:
+    dtype, results = "np.intp" if program.indexed else "values.dtype", len(program.results)
+    if program.options.average:
+        dtype, results = 'values.dtype if values.dtype.kind == "f" else float', 1
+    sizes = {"channels": program.goal.channels, "results": results, "fewest": _FEWEST_AT_ONCE}
+    returned = (
+        f"np.take_along_axis(np.asarray({ARRAYS[own.array]}), result, axis)"
+        if own.kind == "element"
+        else "result"
+        for own in program.stores
+    )
+    return [
+        *(_NO_MASK.replace("NAME", ARRAYS[array]) for array in program.arrays),
+        "values = np.asarray(values)",
+        _TOTAL if program.total else "",
+        "def network(keys):",
+        *indented(_network(program)),
+        "",
+        _CHUNKS.format(**sizes, dtype=dtype, problems=_CACHE_BYTES // program.goal.channels),
+        f"return {', '.join(returned)}",
+    ]
+
+
+def _network(program: Program) -> list[str]:
+    keys = 'flip(keys, f"i{values.itemsize}")' if program.total else "keys"
+    lines = [f"[{wires(by_input(program))}] = {keys}"]
+    if program.indexed:
+        kind = "np.int8" if program.goal.channels <= 128 else "np.int16"
+        lines += [
+            f"i{wire} = np.full(keys.shape[1:], {k}, {kind})" for wire, k in program.loads.items()
+        ]
+    for i, j, low, high in program.exchanges:
+        if program.indexed:
+            swaps = program.swaps(f"v{i}", f"v{j}", f"i{i}", f"i{j}")
+            lines += [
+                f"moved = (i{i} ^ i{j}) * ({swaps})",
+                f"i{i}, i{j} = i{i} ^ moved, i{j} ^ moved",
+            ]
+        sides = [(i, "minimum")] * low + [(j, "maximum")] * high
+        choices = ", ".join(f"np.{function}(v{i}, v{j})" for _, function in sides)
+        lines.append(f"{wires(c for c, _ in sides)} = {choices}")
+    results = f"[{wires(program.results, 'i' if program.indexed else 'v')}]"
+    if program.total and not program.indexed:
+        results = f"[flip(keys, values.dtype) for keys in {results}]"
+    return [
+        *lines,
+        f"return [np.mean({results}, 0)]" if program.options.average else f"return {results}",
+    ]

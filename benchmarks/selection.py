@@ -19,8 +19,10 @@ from pathlib import Path
 
 from hybrid import Experiment, Result, check_run, run_experiment
 from hybrid.search.jobs import Narrow
+from hybrid.storage.catalogues import Catalogue
 from hybrid.storage.files import write_file
-from networks import Goal, Network, format_network, read_network, verify
+from networks import Goal, Network, verify
+from networks.catalogue.entries import SHIPPED, Entry
 
 RESULTS = Path(__file__).parents[1] / "results"
 TABLE = RESULTS / "selection.csv"
@@ -64,9 +66,9 @@ def read_table() -> list[Cell]:
     return [Cell(**{f.name: f.type(row[f.name]) for f in fields(Cell)}) for row in rows]  # type: ignore[operator]
 
 
-def network_path(goal: str, channels: int) -> Path:
-    """Where the network for a cell is kept."""
-    return RESULTS / "networks" / f"{goal.replace(':', '')}-of-{channels}.txt"
+def shallowest(cell: Cell) -> Network | None:
+    """The catalogue's network for it."""
+    return next((entry.network for entry in Catalogue().front(cell.target)), None)
 
 
 def _write_table(cells: list[Cell]) -> None:
@@ -108,11 +110,8 @@ def _share(cells: list[Cell], cell: Cell, network: Network, command: str) -> Non
                 else (network.reflected(), cell.target.reflected())
             )
             own = Narrow(*wide, other.target)(lambda _: None)
-            if not verify(own, other.target).sorts:
-                raise RuntimeError(f"a network failed its independent check: {own}")
+            Catalogue(SHIPPED, None).add(Entry(own, other.target, command))
             other.upper, other.upper_command = own.depth, command
-            heading = f"# a network that {other.target}\n"
-            write_file(network_path(other.goal, other.channels), heading + format_network(own))
 
 
 def _note(cells: list[Cell], cell: Cell, result: Result) -> None:
@@ -130,13 +129,6 @@ def _note(cells: list[Cell], cell: Cell, result: Result) -> None:
 
 def narrow(cells: list[Cell], folder: Path, seconds: float) -> None:
     """Go down from each upper bound, and then up from the lower, while the time allows."""
-    for cell in (cell for cell in cells if cell.upper_command):
-        _share(
-            cells,
-            cell,
-            read_network(network_path(cell.goal, cell.channels), cell.channels),
-            cell.upper_command,
-        )
     _write_table(cells)
     stuck: list[tuple[Cell, int]] = []
     for cell in cells:
@@ -158,8 +150,8 @@ def faults(cells: list[Cell]) -> Iterator[str]:
         if max(cell.lower, cell.published_lower) > min(cell.upper, cell.published_upper):
             yield f"{name}: the bounds cross"
         if cell.upper != _NO_NETWORK:
-            network = read_network(network_path(cell.goal, cell.channels), cell.channels)
-            if network.depth != cell.upper or not verify(network, cell.target).sorts:
+            network = shallowest(cell)
+            if not network or network.depth > cell.upper or not verify(network, cell.target).sorts:
                 yield f"{name}: its network does not give the upper bound"
         if cell.lower and (cell.lower != cell.refuted.lower or not cell.implies(cell.refuted)):
             yield f"{name}: its command does not give the lower bound"

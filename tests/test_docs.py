@@ -96,12 +96,13 @@ def test_the_tutorial(sortnet, tmp_path):
     assert (tmp_path / "runs/tune/sweep.png").exists()
 
 
-@pytest.mark.parametrize("name", ["goals.md", "code.md"])
+@pytest.mark.parametrize("name", ["goals.md", "code.md", "catalogue.md"])
 @pytest.mark.slow
 def test_the_commands_of_a_page(name, sortnet, tmp_path):
-    script = re.sub(r"--time-limit \d+", "--time-limit 0.5", "".join(blocks(name, "sh")))
+    script = re.sub(r"--time-limit \d+", "--time-limit 2", "".join(blocks(name, "sh")))
     subprocess.run(["bash", "-eo", "pipefail", "-c", script], check=True, capture_output=True)
-    assert "median25(" in (tmp_path / "median25.c").read_text()
+    made = "mine/hunt.json" if name == "catalogue.md" else "median25.c"
+    assert "median" in (tmp_path / made).read_text()
 
 
 @pytest.mark.slow

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from hybrid import (
+    best_network,
     check_run,
     load_experiment,
     read_result,
@@ -19,7 +20,18 @@ from hybrid import (
     run_status,
     write_report,
 )
-from networks import batcher, green_filter, outputs, read_network, window_sizes
+from hybrid.hunting.targets import Ledger
+from hybrid.storage.catalogues import Catalogue
+from networks import (
+    Goal,
+    Network,
+    batcher,
+    green_filter,
+    outputs,
+    read_network,
+    verify,
+    window_sizes,
+)
 from networks.embedding import Embedding
 from sat import Problem
 from sat.encodings.circuit import Circuit
@@ -63,6 +75,7 @@ def test_public_parameters_stay_in_place():
         ("proof-2", "impossible"),
         ("record-2", "impossible"),
         ("proof-3", "impossible"),
+        ("proof-4", "impossible"),
     ],
 )
 def test_a_released_run_folder_opens_whole(name, verdict, tmp_path):
@@ -77,8 +90,15 @@ def test_a_released_run_folder_opens_whole(name, verdict, tmp_path):
     assert query(folder, solves) == before
 
 
-def test_a_released_settlement_checks():
-    assert check_run(RELEASED / "settled-1").passed
+@pytest.mark.parametrize("name", ["settled-1", "settled-2"])
+def test_a_released_settlement_checks(name):
+    assert check_run(RELEASED / name).passed
+
+
+def test_a_released_catalogue_opens_whole():
+    own, goal = Catalogue(RELEASED / "catalogue-1", None), Goal.parse("rank:1", 5)
+    assert verify(best_network(5, goal, catalogue=own.own), goal).sorts and own.front(goal)
+    assert own.proof(Goal.parse("rank:1", 4), 3, 3) and Ledger(own.own).seconds > 0
 
 
 def circuit_digests():
@@ -104,6 +124,7 @@ def test_released_c_still_reads():
 def test_released_folders_of_records_check():
     assert "no network sorts 8 channels in 5 layers" in check_run(RELEASED / "records-1").message
     assert repeat_parts(RELEASED / "records-1").passed
+    assert "at most 4 comparators" in check_run(RELEASED / "records-2").message
     assert check_run(RELEASED / "records-without-question").status == "claimed"
 
 
@@ -113,3 +134,11 @@ def test_the_symmetries_and_ladders_of_certificate_format_3():
     circuit = Circuit(problem, "tuned", problem.outputs(), symmetries, ladder=True)
     text = json.dumps(circuit.shared) + formula_text(problem, "paper", [], symmetries)
     assert hashlib.sha256(text.encode()).hexdigest()[:16] == "bf75f0cbddcd8713"
+
+
+def test_the_sizes_of_certificate_format_4():
+    prefix = Network(7, [[(0, 1), (2, 3), (4, 5)], [(1, 3)]])
+    problem = Problem(prefix, 6, goal="median", size=13, packed=True)
+    text = json.dumps(Circuit(problem, "tuned", problem.outputs(), ladder=True).shared)
+    text += formula_text(problem, "paper", [])
+    assert hashlib.sha256(text.encode()).hexdigest()[:16] == "be89316da7063929"

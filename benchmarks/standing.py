@@ -1,0 +1,75 @@
+"""Write the tables of results/README.md and its picture from the catalogue.
+
+Run `python -m benchmarks.standing` whenever the catalogue or the published figures change.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from hybrid.choosing import proved
+from hybrid.hunting.standing import records, rivalries, table
+from hybrid.storage.catalogues import Catalogue
+from networks.best_known import best_size, listed
+from networks.catalogue.entries import covered_goals
+
+PAGE = Path(__file__).parents[1] / "results" / "README.md"
+
+
+def page() -> str:
+    """As it should be. Each generated table stands between two comments that name it."""
+    own = Catalogue()
+    tables = {"standing": table(own), "records": _records(own), "sizes": _sizes(own)}
+    return re.sub(
+        r"(?s)<!-- (\w+) -->.*?<!-- end -->",
+        lambda match: f"<!-- {match[1]} -->\n{tables[match[1]]}\n<!-- end -->",
+        PAGE.read_text(),
+    )
+
+
+def _records(catalogue: Catalogue) -> str:
+    rows = []
+    for entry in records(catalogue):
+        goal, (depth, size, _) = entry.goal, entry.costs
+        theirs = max(depth, min(listed(goal)))
+        known = f"{best_size(goal.channels, theirs, goal)} in {theirs}"
+        rows.append([goal.name, goal.channels, f"{size} in {depth}", known, entry.found])
+    return _markdown(["Goal", "Channels", "Ours", "Listed", "How it was found"], rows)
+
+
+def _sizes(catalogue: Catalogue) -> str:
+    cells: dict[str, dict[int, str]] = {}
+    for goal in covered_goals():
+        for entry in catalogue.front(goal)[:1]:
+            if len(proved(catalogue, entry)) == 2 and goal.channels > 3:
+                cells.setdefault(goal.name, {})[goal.channels] = "{1} in {0}".format(*entry.costs)
+    sizes = sorted(set().union(*cells.values()))
+    rows = ([f"`{name}`", *(own.get(n, "") for n in sizes)] for name, own in cells.items())
+    return _markdown(["Channels", *sizes], rows)
+
+
+def _markdown(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
+    lines = header, ["---"] * len(header), *rows
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def _draw(path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, 5), layout="constrained")
+    for axes, name in zip(figure.subplots(2, sharex=True), ("sort", "median"), strict=True):
+        own = [r for r in rivalries(Catalogue()) if r.goal.name == name]
+        present = [(r.goal.channels, 100 * r.excess) for r in own if r.excess is not None]
+        colours = ["tab:green" if y < 0 else "tab:red" if y else "tab:blue" for _, y in present]
+        axes.axhline(0, color="grey", linewidth=0.7)
+        axes.scatter(*zip(*present, strict=True), c=colours, s=14)
+        missing = [r.goal.channels for r in own if r.excess is None]
+        axes.plot(missing, [max(y for _, y in present) + 1] * len(missing), "kx")
+        axes.set(title=name, ylabel="% more comparators")
+    axes.set_xlabel("channels")
+    figure.savefig(path, dpi=90, metadata={"Software": None})
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page())
+    _draw(PAGE.with_name("standing.png"))

@@ -20,7 +20,7 @@ def build(side: int, isa: str, folder: Path) -> Callable[[Image], Image]:
     text = make_code(side * side, "simd", goal="median", code=code, name="median")
     (folder / "median.c").write_text(text)
     library, source = folder / f"filter{side}{isa}.so", Path(__file__).with_suffix(".c")
-    flags = ["-O2", "-march=native", "-shared", "-fPIC", f"-DSIDE={side}", f"-I{folder}"]
+    flags = ["-O3", "-march=native", "-shared", "-fPIC", f"-DSIDE={side}", f"-I{folder}"]
     subprocess.run(["cc", *flags, source, "-o", library], check=True)
     function = ctypes.CDLL(str(library)).median_filter
     function.argtypes = [*[ctypes.c_void_p] * 3, *[ctypes.c_ssize_t] * 2]

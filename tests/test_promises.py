@@ -96,9 +96,9 @@ def test_a_released_settlement_checks(name):
 
 
 def test_a_released_catalogue_opens_whole():
-    own, goal = Catalogue(RELEASED / "catalogue-1", None), Goal.parse("rank:1", 5)
-    assert verify(best_network(5, goal, catalogue=own.own), goal).sorts and own.front(goal)
-    assert own.proof(Goal.parse("rank:1", 4), 3, 3) and Ledger(own.own).seconds > 0
+    own, goal = Catalogue(RELEASED / "catalogue-1", None), Goal.parse("rank:2", 7)
+    assert verify(best_network(7, goal, catalogue=own.own), goal).sorts and own.front(goal)
+    assert own.proof(goal, 5, 9) and Ledger(own.own).seconds > 0
 
 
 def circuit_digests():

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 from typer import Argument, Exit, Option
 
@@ -152,8 +152,13 @@ def keep(
         if Path(source).is_dir():
             print(f"{source}: {keep_folder(own, Path(source))} kept")
             continue
-        options = {"first_channel": first_channel, "networks": division, "goal": goal or "sort"}
-        networks = read_networks(source, channels, **options)  # type: ignore[arg-type]
+        networks = read_networks(
+            source,
+            channels,
+            first_channel=first_channel,
+            networks=cast(Any, division),
+            goal=goal or "sort",
+        )
         story = found or f"the file {Path(source).name}"
         try:
             kept = sum(own.add(Entry(n, goal_of(goal, None, n.channels), story)) for n in networks)

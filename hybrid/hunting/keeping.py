@@ -21,7 +21,7 @@ def keep_folder(catalogue: Catalogue, folder: Path) -> int:
         )
         return sum(keep_result(catalogue, read_result(path.parent)) for path in runs)
     if (folder / RESULT).exists():
-        return keep_result(catalogue, read_result(folder))
+        return int(keep_result(catalogue, read_result(folder)))
     if not (cells := sorted(folder.glob(CELLS))):
         raise InputError(f"{folder} is no catalogue, and no folder of a run or of `settle`")
     kept = 0

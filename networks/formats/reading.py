@@ -47,11 +47,12 @@ def read_networks(
     first_channel: int | None = None,
     untangle: bool = False,
     networks: Division | None = None,
+    goal: Goal | str = "sort",
 ) -> list[Network]:
     """As `read_network`, for a file that may hold a list, such as `sortnet prefixes` prints."""
     found = read_written(path, channels, first_channel, networks)
     with _naming(path):
-        return [written.standard(untangle) for written in found]
+        return [_only([written], untangle, goal) for written in found]
 
 
 def read_written(

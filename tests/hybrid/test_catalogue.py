@@ -105,7 +105,7 @@ def test_the_header_says_where_a_better_one_is_published():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"networks": [{"found": "", "layers": []}]}, "is a catalogue damaged"),
+        ({"networks": [{"found": "x", "layers": []}]}, "is a catalogue damaged"),
         ({"networks": [{"found": "", "layers": [[[0, 9]]]}]}, "outside channels"),
         ({"format": 2}, "newer release"),
         ({"goal": "median"}, "it holds median-of-6"),
@@ -175,7 +175,7 @@ main()
     ("command", "reads"),
     [
         ("find 18 --shrink 0.2 --workers 1", False),
-        ("run n11-lower --workers 1", False),
+        ("run small --workers 1", False),
         ("best 18", True),
     ],
 )

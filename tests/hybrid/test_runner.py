@@ -5,7 +5,7 @@ import random
 import pytest
 
 from hybrid import load_experiment, read_result, run_experiment
-from hybrid.search import proving, strategy
+from hybrid.search import proving, recipes
 from networks import InputError, Network, batcher, best_known, green_filter, read_network, verify
 from tests.hybrid.helpers import TWO_LAYER, query, run
 from tests.oracles import all_outputs, completable, random_network, sorts
@@ -144,7 +144,7 @@ def test_refutations_move_the_search_on(tmp_path):
 
 
 def test_a_wrong_network_is_never_shown(tmp_path, monkeypatch):
-    monkeypatch.setattr(strategy, "batcher", lambda n: batcher(n).head(5))
+    monkeypatch.setattr(recipes, "batcher", lambda n: batcher(n).head(5))
     with pytest.raises(RuntimeError, match="independent check"):
         run(tmp_path, channels=8, depth=6)
     assert not (tmp_path / "network.txt").exists()

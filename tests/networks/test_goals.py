@@ -77,10 +77,10 @@ def test_outputs_and_verification_against_brute_force(channels):
 
 
 def test_the_exact_check_needs_no_luck(monkeypatch):
-    from networks import verification
+    from networks.verification import narrow
 
-    monkeypatch.setattr(verification, "_RANDOM_INPUTS", 1)
-    monkeypatch.setattr(verification, "_MAX_MERGED", 8)
+    monkeypatch.setattr(narrow, "_RANDOM_INPUTS", 1)
+    monkeypatch.setattr(narrow, "_MAX_MERGED", 8)
     rng = random.Random(1)
     for _ in range(200):
         goal, network = random_goal(rng, 7), random_network(rng, 7, rng.randrange(8, 20))

@@ -13,8 +13,8 @@ from tests.oracles import all_outputs, networks, sorts
 @pytest.mark.parametrize(
     ("channels", "layers", "cause"),
     [
-        (0, [], "1 to 64"),
-        (65, [], "1 to 64"),
+        (0, [], "1 to 1,024"),
+        (1025, [], "1 to 1,024"),
         (3, [[(0, 3)]], "outside"),
         (3, [[(1, 1)]], "itself"),
         (3, [[(2, 1)]], "other way"),

@@ -5,6 +5,7 @@ from hypothesis import given
 
 from networks import Network, batcher, read_network, verification, verify
 from networks.best_known import best_size, comparison, is_record
+from networks.verification import narrow
 from tests.oracles import networks, sorts, too_hard, transposition
 
 
@@ -21,9 +22,9 @@ def test_agrees_with_brute_force(network):
 
 @pytest.mark.parametrize("merged", [0, 40, 1 << 20])
 def test_each_missing_comparator_is_found_without_luck(merged, monkeypatch):
-    monkeypatch.setattr(verification, "_RANDOM_INPUTS", 1)
-    monkeypatch.setattr(verification, "_MAX_MERGED", merged)
-    monkeypatch.setattr(verification, "_WORDS_AT_ONCE", 8)
+    monkeypatch.setattr(narrow, "_RANDOM_INPUTS", 1)
+    monkeypatch.setattr(narrow, "_MAX_MERGED", merged)
+    monkeypatch.setattr(narrow, "_WORDS_AT_ONCE", 8)
     comparators = batcher(16).comparators
     assert verify(batcher(16)).sorts
     for gone in range(len(comparators)):
@@ -36,7 +37,7 @@ def test_64_channels():
 
 
 def test_a_network_too_hard_is_unknown_but_can_still_be_caught(monkeypatch):
-    monkeypatch.setattr(verification, "_MAX_MERGED", 1000)
+    monkeypatch.setattr(narrow, "_MAX_MERGED", 1000)
     assert verify(too_hard()).sorts is None
     assert_fails(transposition(64, 20))
 

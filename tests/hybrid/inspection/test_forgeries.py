@@ -76,7 +76,11 @@ def documents(folder):
 
 def is_still_true(kind, key, value):
     """Fewer or more channels, or another pinned value, can leave a true claim."""
-    if (key, value) in (("format", 1), ("format", 2), ("goal", "sort"), ("presorted", [1])):
+    if (key == "format" and value in (1, 2, 3)) or (key, value) in (
+        ("goal", "sort"),
+        ("symmetric", 0),
+        ("presorted", [1]),
+    ):
         return True
     return (
         kind == "result" and (key in REMARKS or (key == "channels" and value in range(8, 65)))

@@ -80,7 +80,7 @@ def test_what_is_written_reads_back(notation, network):
         ("0:1.5", "line 1"),
         ("[(0,1)]\n\n[(2,1)]", "line 3: .*other way"),
         ("[(0,1)]\n[(0,1),(1,2)]", "line 2: channel 1 is used twice"),
-        ("0:1\n0:64", "line 2: .*outside"),
+        ("0:1\n0:1024", "line 2: .*outside"),
         ("0:1\n-1:2", "line 2: .*outside"),
         ("1:2,3:4", "numbered from 1"),
         (JSON.replace("[1,2]", "[1,5]"), "line 5: .*outside"),
@@ -91,7 +91,7 @@ def test_what_is_written_reads_back(notation, network):
         ('{"channels": 4, "network": null, "verdict": "refuted"}', "no network"),
         pytest.param("[" * 100_000, "nested", id="deep"),
         pytest.param('{"nw":' + "[" * 100_000, "nested", id="deep-json"),
-        pytest.param("0:1," * 30_000, "limit", id="long"),
+        pytest.param("0:1," * 60_000, "limit", id="long"),
     ],
 )
 def test_a_bad_file_gets_its_cause(text, cause):

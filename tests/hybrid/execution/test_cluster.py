@@ -12,11 +12,12 @@ from pathlib import Path
 import psutil
 import pytest
 
-from hybrid import check_run, read_result, run_status
+from hybrid import check_run, hunt, read_result, run_status
 from hybrid.execution.cluster import DaskPool
 from hybrid.execution.pool import Activity
 from hybrid.experiment.schema import DaskExecutor
-from networks import InputError
+from hybrid.storage.catalogues import Catalogue
+from networks import Goal, InputError
 from tests.hybrid.helpers import ENDLESS, TWO_LAYER, all_gone, eventually, nap, run, started
 
 pytestmark = pytest.mark.slow
@@ -159,3 +160,11 @@ def test_a_worker_with_other_code_is_refused(tmp_path, monkeypatch):
     (tmp_path / "sat" / "loop.py").write_text("changed")
     with pytest.raises(InputError, match="a Dask worker has sortnet"):
         task()
+
+
+def test_a_size_and_a_hunt_on_the_cluster(cluster, tmp_path):
+    keys = {"channels": 6, "depth": 5, "size": 11, "certify": True, "executor": cluster[0]}
+    assert run(tmp_path / "run", **keys).verdict == "impossible"
+    assert check_run(tmp_path / "run").status == "checked"
+    hunt(tmp_path / "mine", "cuts:2,6", [9], depth=7, executor=cluster[0], time_limit=15)
+    assert Catalogue(tmp_path / "mine").front(Goal.parse("cuts:2,6", 9))[0].network.depth <= 7

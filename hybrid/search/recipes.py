@@ -85,7 +85,7 @@ def _merge_halves(search: Search, goal: Goal, depth: int) -> Attempt | None:
 
 
 def _pair_halves(search: Search, goal: Goal, depth: int) -> Attempt | None:
-    """On many channels this is far quicker for a median than growth, and on few it is slower."""
+    """For a median on many channels, this is far quicker than growing the whole."""
     half = (goal.channels + 3) // 4 * 2  # even, so that the last layer only orders the middle pair
     spare = depth - (half - 1).bit_length() - goal.channels % 2
 
@@ -103,7 +103,7 @@ def _pair_halves(search: Search, goal: Goal, depth: int) -> Attempt | None:
         and not search.experiment.symmetric
         and spare >= best_depth(half)
     )
-    return first([pair(), _grow(search, goal, depth)]) if applies else None
+    return pair() if applies else None
 
 
 def _merge_runs(search: Search, goal: Goal, depth: int) -> Attempt | None:

@@ -1,6 +1,6 @@
 import pytest
 
-from hybrid.search import recipes, strategy
+from hybrid.search import strategy
 from networks import Goal
 from networks.classics import by_merging
 from networks.deriving import with_spares
@@ -31,12 +31,7 @@ def test_a_median_found_on_several_spare_channels_is_narrowed(tmp_path, monkeypa
 
 
 @pytest.mark.parametrize("channels", [18, 19, 20])
-def test_a_median_from_two_sorted_halves(tmp_path, monkeypatch, channels):
-    async def nothing(search, goal, depth):
-        return None if goal.channels > 10 else await grow(search, goal, depth)
-
-    grow = recipes._grow
-    monkeypatch.setattr(recipes, "_grow", nothing)
+def test_a_median_from_two_sorted_halves(tmp_path, channels):
     depth = 11 + channels % 2
     result = run(
         tmp_path, channels=channels, depth=depth, goal="median", search={"guess": {"asymmetric": 9}}

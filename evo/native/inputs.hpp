@@ -92,9 +92,12 @@ class Inputs {
 class Runner {
   public:
     Row failing{};
-    int64_t work = 0;  // comparators run, and their like
 
     explicit Runner(int channels) : channels_(channels) {}
+
+    // Comparators run, and their like.
+    int64_t work() const { return work_; }
+    void spend(int work) { work_ += work; }
 
     // From the state before some layer. With a `trace`, it is left there for each layer.
     int run(const Suffix& suffix, const Row* weights, const Row* state, int first = 0,
@@ -105,7 +108,7 @@ class Runner {
             if (trace != nullptr)
                 std::copy_n(rows_.data(), channels_, &trace[size_t(number) * channels_]);
             const Layer& layer = suffix.layers()[number];
-            work += 8 + __builtin_popcountll(layer.lower);
+            work_ += 8 + __builtin_popcountll(layer.lower);
             for (uint64_t lower = layer.lower; lower != 0; lower &= lower - 1) {
                 const int i = __builtin_ctzll(lower);
                 compare(i, layer.partners[i]);
@@ -129,7 +132,7 @@ class Runner {
             twice |= once & descent;
             once |= descent;
         }
-        work += channels_;
+        work_ += channels_;
         failing.bits = once;
         if (!failing.any()) return 0;
         int cost = failing.count() + Row{twice}.count() + Row{thrice}.count();
@@ -149,6 +152,7 @@ class Runner {
 
   private:
     std::array<Row, 64> rows_{};
+    int64_t work_ = 0;
     const Row* weights_ = nullptr;
     int channels_;
 };

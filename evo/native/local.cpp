@@ -37,8 +37,8 @@ class Search {
         setFront(std::get<0>(least_));
         backCost(current, INT32_MAX);
         double patience = 4, soundAt = 0;
-        while (runner_.work < work && (std::get<0>(least_) > 0 || tuning_.price > 0)) {
-            const double done = double(runner_.work) / double(work);
+        while (runner_.work() < work && (std::get<0>(least_) > 0 || tuning_.price > 0)) {
+            const double done = double(runner_.work()) / double(work);
             const int cost = walk(current, int(patience), done);
             if (backCost(current, int(tuning_.spread * (cost + 1))) > tuning_.spread * (cost + 1)) {
                 current = checked;
@@ -77,7 +77,7 @@ class Search {
         for (int left = 50 * kTrials; changes > 0 && left > 0; left--) {
             if (++trials_ % kTrials == 0) cost = reweigh(current);
             changed = current;
-            runner_.work += 60 + 8 * current.depth();
+            runner_.spend(60 + 8 * current.depth());
             if (!change(changed, layers)) continue;
             const int first = changed.shared(current);
             // Drawing the acceptable cost first lets most trials fail on the first block.
@@ -227,7 +227,7 @@ class Search {
     void promote(int lane, int first, int end) {
         const int from = first * kLanes;
         inputs_.exchange(lane, from + random_.below(end * kLanes - from));
-        runner_.work += 200;
+        runner_.spend(200);
     }
 
     void setFront(int failing) {

@@ -37,16 +37,15 @@ def keep_folder(catalogue: Catalogue, folder: Path) -> int:
 def keep_result(catalogue: Catalogue, result: Result) -> bool:
     """A run's network, or its bound if the certificates pass the check. True if that was new."""
     goal = result.target
+    if goal.runs:
+        return False
     command = f"sortnet find {goal.channels} --goal {goal.name} --depth {result.depth}"
     command += "" if result.size is None else f" --size {result.size}"
-    if result.network and not goal.runs:
+    if result.network:
         return catalogue.add(Entry(result.network, goal, f"{command} --seed {result.seed}"))
-    is_new = (
-        result.verdict == "impossible"
-        and not goal.runs
-        and not catalogue.proof(goal, result.depth, result.size)
-    )
-    if is_new and check_run(result.folder).status == "checked":
+    if result.verdict != "impossible" or catalogue.proof(goal, result.depth, result.size):
+        return False
+    if check_run(result.folder).status == "checked":
         return catalogue.add_bound(
             Bound(goal, result.depth, result.size, f"{command} --set certify=true")
         )

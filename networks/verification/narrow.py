@@ -156,16 +156,23 @@ def _two_sides(sets: list[_Reachable]) -> tuple[_Reachable, _Reachable] | None:
     return large, small
 
 
-def _by_weight(goal: Goal, one: _Reachable, other: _Reachable, channels: int) -> _Pairs:
-    """The combinations on so many channels that others can make up to the zeros of some cut.
+def fitting_weights(goal: Goal, channels: int) -> NDArray[np.bool_]:
+    """For each number of ones on so many channels, whether the others can make it up to a cut's.
 
-    No others can fail alone.
+    No other inputs can fail alone.
     """
-    fits = np.zeros(2 * goal.channels + 1, bool)  # by the number of ones
+    fits = np.zeros(channels + 1, bool)
     for cut in goal.cuts:
         fits[max(0, channels - cut) : goal.channels - cut + 1] = True
-    if goal.sorts or fits[: channels + 1].all():
+    return fits
+
+
+def _by_weight(goal: Goal, one: _Reachable, other: _Reachable, channels: int) -> _Pairs:
+    """The combinations, on so many channels, that have a fitting weight."""
+    if goal.sorts or (fits := fitting_weights(goal, channels)).all():
         return [(one, other)]
+    # A comparator within a presorted run joins its set with itself. Each vector meets zero there.
+    fits = np.pad(fits, (0, channels))
     ones, more = np.bitwise_count(one.values), np.bitwise_count(other.values)
     pairs = [(one.where(fits[ones + w]), other.where(more == w)) for w in np.unique(more)]
     return [pair for pair in pairs if len(pair[0].values)]

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from networks.goals import Goal
 from networks.network import MAX_CHANNELS, Comparator, Network
 from networks.verification import narrow
-from networks.verification.narrow import Tick, TooHardError
+from networks.verification.narrow import Tick, TooHardError, fitting_weights
 
 _MOST_BITS, _MOST_KEPT_BITS = 1 << 29, 1 << 25  # combinations times channels
 _RANDOM_INPUTS = 1 << 14
@@ -108,7 +108,7 @@ class _Outputs:
         if prod(values.shape[1] for values, _ in halves) * len(part.channels) > _MOST_BITS:
             raise TooHardError
         weights = reduce(np.add.outer, (values.sum(axis=0, dtype=np.int16) for values, _ in halves))
-        columns = np.nonzero(self._fits(len(part.channels))[weights])
+        columns = np.nonzero(fitting_weights(self._goal, len(part.channels))[weights])
         rows = np.argsort([channel for own in owners for channel in own.channels])
         wires = [
             _wire(row[own])
@@ -127,7 +127,7 @@ class _Outputs:
     def _of(self, part: _Part) -> tuple[_Bits, _Bits]:
         """Its outputs, and an input for each. A sorted input stays as it is."""
         size = len(part.channels)
-        weights = np.flatnonzero(self._fits(size))
+        weights = np.flatnonzero(fitting_weights(self._goal, size))
         goal, ordered = Goal.of_cuts(size, (size - weights).tolist()), _sorted(weights, size)
         if part.is_small:
             network = Network.from_comparators(size, _renumbered(part))
@@ -153,13 +153,6 @@ class _Outputs:
         return np.hstack([values[:, chosen], ordered[0]]), np.hstack(
             [inputs_of(chosen), ordered[1]]
         )
-
-    def _fits(self, size: int) -> _Bits:
-        """By the number of ones on so many channels."""
-        fits = np.zeros(size + 1, bool)
-        for cut in self._goal.cuts:
-            fits[max(0, size - cut) : self._goal.channels - cut + 1] = True
-        return fits
 
 
 def _sorted(weights: NDArray[np.intp], size: int) -> tuple[_Bits, _Bits]:

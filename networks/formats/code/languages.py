@@ -112,10 +112,7 @@ def checked_name(language: str, name: str | None, goal: Goal, options: CodeOptio
 
 
 def _conflict(language: str, goal: Goal, options: CodeOptions) -> str | None:
-    kind, indexed = (
-        ValueType(options.type or "int32"),
-        options.payload or options.argsort or options.stable,
-    )
+    kind, indexed = ValueType(options.type or "int32"), options.indexed
     conflicts = {
         f"--total-order needs a --type in {language}": (
             options.total_order and not options.type and language not in ("python", "numpy")

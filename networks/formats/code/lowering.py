@@ -129,7 +129,7 @@ class Program:
     @property
     def indexed(self) -> bool:
         """Whether each key is followed by its index."""
-        return self.options.payload or self.options.argsort or self.options.stable
+        return self.options.indexed
 
     @property
     def type(self) -> ValueType:

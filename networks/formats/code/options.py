@@ -90,6 +90,11 @@ class CodeOptions:
         if self.register_every < 0:
             raise InputError(f"--register-every must be 0 or more, not {self.register_every}")
 
+    @property
+    def indexed(self) -> bool:
+        """Whether each key is followed by its index."""
+        return self.payload or self.argsort or self.stable
+
     def flags(self) -> dict[str, str]:
         """Those that are not at their defaults, as a command line has them."""
         changed = {k: v for k, v in vars(self).items() if v != getattr(CodeOptions, k)}

@@ -41,7 +41,7 @@ def write(program: Program) -> list[str]:
 def registers_for(options: CodeOptions, vector: str = "") -> Registers:
     """Shuffles move 32 bits at least, so within registers narrower integers are widened."""
     key = ValueType(options.type or "int32")
-    if options.payload or options.argsort or options.stable:
+    if options.indexed:
         key = ValueType("uint32" if key.bits < 32 else "double")
     elif key.is_float and options.total_order:
         key = key.signed

@@ -5,11 +5,10 @@ Each ends in local search, so that offspring compete at their best.
 
 import math
 import random
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice
 
 from evo.growth.beam import Growth, grow
 from evo.growth.merges import CHEAPEST_PART, random_merge
@@ -18,13 +17,14 @@ from evo.growth.starts import random_start
 from evo.labelling.fitness import Fitness, checked_call, guarded_call
 from evo.last_layer import before, last_pairs, pairs_around
 from evo.local.objective import Objective
-from evo.local.search import failures, improve
-from evo.settings import SearchSettings, Walk
+from evo.local.search import failures
+from evo.local.walker import Walker
+from evo.settings import SearchSettings
 from networks.best_known import best_depth, known_depth, listed
 from networks.deriving import narrowed, with_spares
 from networks.errors import InputError
 from networks.goals import Goal
-from networks.network import MAX_CHANNELS, Layer, Network, pack
+from networks.network import MAX_CHANNELS, Layer, Network
 from networks.output_sets import TooManyOutputsError, has_few, without_redundant
 from networks.verification import verify
 
@@ -102,7 +102,7 @@ class Breeder:
         """One more turn of local search."""
         if parent.failures:
             # A near miss often needs one more free layer. On few channels all can be free.
-            cuts, kept = self._repair_cuts(), self.objective.keep
+            cuts, kept = self._walker.repair_cuts(), self.objective.keep
             is_small = 1 << parent.goal.channels <= self.settings.most_inputs
             keep = rng.randint(kept if is_small else max(kept, cuts[0] - 1), cuts[-1])
             return self._repaired(self._padded(parent.network), parent.goal, [(keep, 1)], rng)
@@ -111,7 +111,7 @@ class Breeder:
         turns, symmetric = parent.idle_turns - self.settings.symmetric_turns, True
         if parent.result and turns > 0 and turns % 2:
             network, goal, symmetric = parent.result, self.objective.goal, False
-        return self.evaluated(self._shrunk(network, goal, walk, rng, symmetric), goal, 0)
+        return self.evaluated(self._walker.shrunk(network, goal, walk, rng, symmetric), goal, 0)
 
     def prune(self, parent: Individual, rng: random.Random, _: State) -> Individual | None:
         """Delete what never swaps, or else a comparator that is too early for the local search."""
@@ -119,7 +119,7 @@ class Breeder:
         with suppress(TooManyOutputsError):  # the verifier reaches further
             if (smaller := without_redundant(network, keep, goal)).size < network.size:
                 return self.evaluated(smaller, goal, 0)
-        searched_from = next(self._shrinking_cuts(network, goal), network.depth)
+        searched_from = next(self._walker.shrinking_cuts(network, goal), network.depth)
         places = [(k, pair) for k in range(keep, searched_from) for pair in network.layers[k]]
         for place in rng.sample(places, len(places)):
             layers = ([p for p in row if (k, p) != place] for k, row in enumerate(network.layers))
@@ -131,7 +131,7 @@ class Breeder:
         """With its failures, unless they are given, and its fitness."""
         objective, settings = self.objective, self.settings
         if failed is None:
-            cuts = self._repair_cuts()
+            cuts = self._walker.repair_cuts()
             failed = failures(network, cuts[len(cuts) // 2], goal)
         result = None
         if not failed:
@@ -147,6 +147,10 @@ class Breeder:
                 excess + (failed > 0)
             )
         return Individual(network, goal, failed, fitness, result, record=fitness)
+
+    @property
+    def _walker(self) -> Walker:
+        return Walker(self.objective, self.settings, self.symmetric)
 
     @property
     def _is_loose(self) -> bool:
@@ -215,12 +219,15 @@ class Breeder:
         )
         layers = goal.channels**2 if self._is_loose else depth - base.depth - bool(pairs)
         network = grow([base], growth, layers, until_sorted=True)[0]
-        if self._is_loose and (network := self._packed(network)).depth <= depth + settings.excess:
+        if (
+            self._is_loose
+            and (network := self._walker.packed(network)).depth <= depth + settings.excess
+        ):
             return self._looked_at(network, goal, rng)
         network = self._padded(network)
         if pairs and base.depth < network.depth:
             network = network.head(network.depth - 1).then([pairs])
-        looks = zip(reversed(self._repair_cuts()), settings.first_repairs, strict=False)
+        looks = zip(reversed(self._walker.repair_cuts()), settings.first_repairs, strict=False)
         return self._repaired(network, goal, looks, rng, state)
 
     def _repaired(
@@ -238,7 +245,9 @@ class Breeder:
             bar = settings.near
         for keep, effort in looks:
             if has_few(network.head(keep), goal, settings.most_inputs):
-                network = self._searched(network, goal, keep, settings.repair.scaled(effort), rng)
+                network = self._walker.searched(
+                    network, goal, keep, settings.repair.scaled(effort), rng
+                )
                 if not 0 < failures(network, keep, goal) <= bar:
                     break
         child = self.evaluated(network, goal)
@@ -250,72 +259,10 @@ class Breeder:
         return self.evaluated(network, goal, 0)
 
     def _looked_at(self, network: Network, goal: Goal, rng: random.Random) -> Individual:
-        """Shrink a new network while that gains: on many channels, one look says little."""
-        settings, idle = self.settings, 0
-        walk = settings.shrink.scaled(settings.first_look).without_spare()
-        while idle <= goal.channels // settings.look_channels:
-            smaller = self._shrunk(network, goal, walk, rng)
-            idle = 0 if self._cost(smaller) < self._cost(network) else idle + 1
-            network = smaller
-        return self.evaluated(network, goal, 0)
-
-    def _shrunk(
-        self, network: Network, goal: Goal, walk: Walk, rng: random.Random, symmetric: bool = True
-    ) -> Network:
-        shares, is_early = self.settings.shrinking_cuts, rng.random() < self.settings.early_cuts
-        if not (cuts := list(islice(self._shrinking_cuts(network, goal, is_early), len(shares)))):
-            return network
-        keep = rng.choices(cuts, shares[: len(cuts)])[0]
-        found = self._packed(self._searched(network, goal, keep, walk, rng, symmetric))
-        return min(found, network, key=self._cost)
-
-    def _cost(self, network: Network) -> tuple[float, ...]:
-        return self.objective.rank(network)[:2]
-
-    def _searched(
-        self,
-        network: Network,
-        goal: Goal,
-        keep: int,
-        walk: Walk,
-        rng: random.Random,
-        symmetric: bool = True,
-    ) -> Network:
-        objective = replace(self.objective, goal=goal, keep=keep)
-        pairs = (
-            () if walk.price or rng.random() >= self.settings.paired else last_pairs(network, goal)
-        )
-        if pairs and keep < network.depth - 1:
-            objective = replace(objective, goal=before(pairs, goal), depth=network.depth - 1)
-            return improve(
-                network.head(objective.depth), objective, walk, rng, self.symmetric
-            ).then([pairs])
-        return improve(network, objective, walk, rng, symmetric and self.symmetric)
+        return self.evaluated(self._walker.looked_at(network, goal, rng), goal, 0)
 
     def _padded(self, network: Network) -> Network:
         return network.then([[]] * network.channels).head(self.objective.depth)
-
-    def _packed(self, network: Network) -> Network:
-        kept = network.head(self.objective.keep)
-        return kept.then(pack(network.comparators[kept.size :]))
-
-    def _repair_cuts(self) -> list[int]:
-        """About half of the layers stay. With fewer, more can change, but there are more inputs."""
-        depth, (fewest, most) = self.objective.depth, self.settings.free_layers
-        first = max((depth - 3) // 2, depth - most, self.objective.keep)
-        return list(range(first, max(min(first + most - fewest, depth - 1), first) + 1))
-
-    def _shrinking_cuts(self, network: Network, goal: Goal, early: bool = False) -> Iterator[int]:
-        """Annealing does not rebuild a hypercube that it has spoilt, so most of one stays.
-
-        But the smallest networks often have none, so ``early`` cuts may keep only the first layer.
-        """
-        keep, settings = self.objective.keep, self.settings
-        usual = keep if keep or goal.runs else max(0, network.channels.bit_length() - 2)
-        for k in range(min(usual, max(keep, 1)) if early else usual, network.depth):
-            most = settings.early_inputs if k < usual else settings.most_inputs
-            if has_few(network.head(k), goal, most):
-                yield k
 
     def _sorter(self, rng: random.Random, channels: int, depth: int) -> Network | None:
         objective = Objective(Goal.parse("sort", channels), depth)
@@ -327,4 +274,4 @@ class Breeder:
         if not (found := [child.result for child in children if child and child.result]):
             return None
         best = min(found, key=objective.rank)
-        return own._shrunk(best, objective.goal, self.settings.shrink, rng, symmetric=False)
+        return own._walker.shrunk(best, objective.goal, self.settings.shrink, rng, symmetric=False)

@@ -44,7 +44,7 @@ def random_start(
     channels = goal.channels
     if goal.runs or channels < 4:
         return Network(channels)
-    if _wants_grid(goal, settings) and line.random() < settings.sorted_grids:
+    if _wants_grid(goal, settings.most_inputs) and line.random() < settings.sorted_grids:
         return sorted_grid(channels).head(depth)
     shape = random_shape(channels - channels % 2, line, settings)
     layers = shape.layers
@@ -89,10 +89,11 @@ def sorted_grid(channels: int) -> Network:
     return product(sorted_grid(channels // 4), batcher(4)).packed()
 
 
-def _wants_grid(goal: Goal, settings: SearchSettings) -> bool:
+@lru_cache(64)
+def _wants_grid(goal: Goal, most_inputs: int) -> bool:
     """Whether a selection's hypercube leaves more outputs than the local search takes."""
     is_cube = goal.channels.bit_count() == 1 and not goal.sorts
-    return is_cube and not has_few(green_filter(goal.channels), goal, settings.most_inputs)
+    return is_cube and not has_few(green_filter(goal.channels), goal, most_inputs)
 
 
 def _built(

@@ -26,3 +26,7 @@ class Objective:
     def rank(self, network: Network) -> tuple[int, int, int, int]:
         """Lower is better: first the excess of layers, then the cost. Ties go to the rest."""
         return max(0, network.depth - self.depth), self.cost(network), network.size, network.depth
+
+    def grade(self, network: Network) -> tuple[int, int]:
+        """The `rank` without what breaks its ties. Only a better grade is a gain."""
+        return self.rank(network)[:2]

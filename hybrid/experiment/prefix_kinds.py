@@ -38,6 +38,7 @@ class Context:
     breadth: int = 1  # multiplies `width` and `keep`, after narrower searches were refuted
     report: Callable[[str], object] = str  # by default, to no one
     goal: Goal | str = "sort"
+    sample: int = Growth.sample
 
 
 class FirstLayer(Settings):
@@ -169,6 +170,7 @@ class Grow(Settings):
             symmetric=context.symmetric,
             seed=context.seed,
             goal=context.goal,
+            sample=context.sample,
         )
         prefixes = self.base.build(channels, context)
         return grow(prefixes, growth, self.layers, context.report)[: self.keep * context.breadth]

@@ -245,8 +245,8 @@ class Campaign:
             seed = experiment.seed + (int(100 * self._ledger.spent(target)) << 64)
             evolver = Evolver(str(target), breeder, seed, scheduler, store)
             try:
-                own = [objective.rank(m.result) for m in evolver.population.members if m.result]
-                if not own or objective.rank(best)[:2] < min(own)[:2]:
+                own = [objective.grade(m.result) for m in evolver.population.members if m.result]
+                if not own or objective.grade(best) < min(own):
                     await evolver.add([(best, goal)], work=True)
                 with suppress(TimeoutError):
                     async with asyncio.timeout(_OVERTIME * target.stint):

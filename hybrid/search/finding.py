@@ -99,8 +99,8 @@ class _Round:
 
     async def build(self, description: Prefix | Drawn, role: Role) -> list[Network]:
         """The prefixes that a description stands for at this breadth."""
-        line, functions = self._line, self._search.functions
-        context = Context(line.symmetric, self._seed, functions, self._breadth, goal=line.goal)
+        line = self._line
+        context = _context(self._search, line.symmetric, self._seed, line.goal, self._breadth)
         job = Build(description, line.goal.channels, context, self._refuted(role), role == "guess")
         return await self._stored(job, self._name)
 
@@ -157,7 +157,7 @@ class _Round:
 async def given_classes(search: Search) -> list[Entry]:
     """The entries for the experiment's own prefixes."""
     experiment, goal = search.experiment, search.experiment.searched_goal
-    context = Context(experiment.symmetric, experiment.seed, search.functions, goal=goal)
+    context = _context(search, experiment.symmetric, experiment.seed, goal)
     job = Build(experiment.prefix or NOTHING, goal.channels, context)
     prefixes = dict.fromkeys(await search.run(job, "prefixes") or ())
     problems = [
@@ -274,3 +274,8 @@ def looks_ahead(search: Search, line: Line) -> bool:
     is_wanted = search.experiment.lookahead and "guess" in search.experiment.search.stages
     is_wanted = is_wanted and search.experiment.size is None
     return is_wanted and is_large and not is_ruled_out(line.goal, line.depth)
+
+
+def _context(search: Search, symmetric: bool, seed: int, goal: Goal, breadth: int = 1) -> Context:
+    sample = search.experiment.search.sample
+    return Context(symmetric, seed, search.functions, breadth, goal=goal, sample=sample)

@@ -41,7 +41,7 @@ def test_local_search_repairs_what_growth_leaves(monkeypatch):
 
 
 def test_regrowing_mends_a_bad_ending_with_no_local_search(monkeypatch):
-    monkeypatch.setattr("evo.breeding.improve", lambda network, *_: network)
+    monkeypatch.setattr("evo.local.walker.improve", lambda network, *_: network)
     own = breeder(16, 10)
     parent = own.evaluated(green_filter(16).then([[]] * 6), own.objective.goal)
     child = own.regrow(parent, random.Random(1), State())
@@ -49,7 +49,7 @@ def test_regrowing_mends_a_bad_ending_with_no_local_search(monkeypatch):
 
 
 def test_a_smaller_sample_changes_what_grows(monkeypatch):
-    monkeypatch.setattr("evo.breeding.improve", lambda network, *_: network)
+    monkeypatch.setattr("evo.local.walker.improve", lambda network, *_: network)
     own = (breeder(20, 11, sample=sample) for sample in (2, 1500, 1500))
     few, many, again = (each.start(None, random.Random(1), State()).network for each in own)
     assert few != many == again
@@ -72,7 +72,7 @@ def test_a_comparator_that_swaps_can_still_be_pruned():
 )
 def test_an_early_cut_keeps_as_little_as_its_inputs_allow(settings, kept, monkeypatch):
     seen = []
-    monkeypatch.setattr("evo.breeding.improve", lambda n, own, *_: seen.append(own.keep) or n)
+    monkeypatch.setattr("evo.local.walker.improve", lambda n, own, *_: seen.append(own.keep) or n)
     own = breeder(16, 10, shrinks=True, shrinking_cuts=(1,), **settings)
     own.improve(own.evaluated(batcher(16), own.objective.goal, 0), random.Random(1), State())
     assert seen == [kept]
@@ -89,7 +89,7 @@ def test_a_new_network_is_shrunk_while_that_gains(look_channels, looks, size, mo
         spares.append(walk.spare)
         return padded(next(paddings))
 
-    monkeypatch.setattr("evo.breeding.improve", improve)
+    monkeypatch.setattr("evo.local.walker.improve", improve)
     own = breeder(8, 30, shrinks=True, look_channels=look_channels)
     child = replace(own, starts=lambda *_: padded(3)).start(None, random.Random(1), State())
     assert spares == [0] * looks and child.result.size == size
@@ -104,7 +104,7 @@ def test_merging_two_small_parts_beats_batcher():
     ("channels", "goal"), [(38, "sort"), (41, "sort"), (35, "median"), (36, "top:9")]
 )
 def test_four_given_sorters_are_merged(channels, goal, monkeypatch):
-    monkeypatch.setattr("evo.breeding.improve", lambda network, *_: network)
+    monkeypatch.setattr("evo.local.walker.improve", lambda network, *_: network)
     monkeypatch.setattr("evo.breeding.grow", None)  # so no part can be searched for
     own = breeder(channels, 40, goal, shrinks=True, merges=1, merges_of_four=1)
     own = replace(own, sorters=tuple(map(batcher, range(2, 17))))

@@ -136,6 +136,15 @@ def test_prefix_kinds_compose(tmp_path):
     assert sorts(run(tmp_path / "run", channels=9, depth=7, prefix=prefix).network)
 
 
+def test_a_grown_prefix_takes_the_sample_of_the_search(tmp_path):
+    def prefix(sample):
+        keys = {"prefix": {"kind": "grow", "layers": 3, "width": 1, "keep": 1}, "workers": 1}
+        folder = tmp_path / str(sample)
+        return run(folder, channels=10, depth=13, search={"sample": sample}, **keys).network.head(4)
+
+    assert prefix(1) != prefix(1500) == prefix(1501)
+
+
 def test_refutations_move_the_search_on(tmp_path):
     prefix = {"kind": "grow", "layers": 3, "width": 1, "keep": 1}
     result = run(tmp_path, channels=10, depth=7, prefix=prefix, workers=1)

@@ -168,7 +168,7 @@ class Breeder:
         elif self.bases and inherited.random() < settings.guess_bases:
             start = inherited.choice(self.bases)
         elif self.shrinks and (
-            whole := random_merge(goal, depth, inherited, partial(self._sorter, rng), settings)
+            whole := random_merge(goal, depth, inherited, partial(self._part, rng), settings)
         ):
             return replace(self._looked_at(*whole, rng), line=line)
         else:
@@ -264,9 +264,10 @@ class Breeder:
     def _padded(self, network: Network) -> Network:
         return network.then([[]] * network.channels).head(self.objective.depth)
 
-    def _sorter(self, rng: random.Random, channels: int, depth: int) -> Network | None:
-        objective = Objective(Goal.parse("sort", channels), depth)
-        if given := [n for n in self.sorters if n.channels == channels and n.depth <= depth]:
+    def _part(self, rng: random.Random, goal: Goal, depth: int) -> Network | None:
+        objective, channels = Objective(goal, depth), goal.channels
+        given = [n for n in self.sorters if n.channels == channels and n.depth <= depth]
+        if given and not goal.runs:
             return min(given, key=objective.rank)
         own = replace(self, objective=objective, fitness=None)
         tries = self.settings.part_tries if channels <= CHEAPEST_PART else 1
@@ -274,4 +275,4 @@ class Breeder:
         if not (found := [child.result for child in children if child and child.result]):
             return None
         best = min(found, key=objective.rank)
-        return own._walker.shrunk(best, objective.goal, self.settings.shrink, rng, symmetric=False)
+        return own._walker.shrunk(best, goal, self.settings.shrink, rng, symmetric=False)

@@ -248,7 +248,7 @@ class SearchSettings(Settings):
     )
     merged_from: Count = _key(25, "The channels from which they can be smaller than grown ones.")
     part_tries: Count = _key(
-        8, "Starts for such a sorter on up to 16 channels, where they are quick."
+        8, "Starts for such a part on up to 16 channels, where they are quick."
     )
     symmetric_turns: Few = _key(3, "Without a gain, after which every second turn drops symmetry.")
     repair: Walk = Walk()

@@ -13,9 +13,10 @@ from networks.prefixes import product, stack
 _AFTER_QUARTERS = (2, 8), (3, 9), (1, 4), (3, 6), (2, 4), (3, 5), (1, 2), (3, 4)
 
 
-def merged(*parts: Network) -> Network:
+def merged(*parts: Network, quarters: Sequence[Network] = ()) -> Network:
     """Two or four sorting networks side by side, then the `merge` of their outputs."""
-    return stack(parts).then(merge(*(part.channels for part in parts)).layers).packed()
+    last = merge(*(part.channels for part in parts), quarters=tuple(quarters))
+    return stack(parts).then(last.layers).packed()
 
 
 def paired(part: Network, copies: int = 2) -> Network:
@@ -31,24 +32,43 @@ def paired(part: Network, copies: int = 2) -> Network:
 
 
 @lru_cache(256)
-def merge(*lengths: int) -> Network:
-    """Batcher's odd-even merge of two sorted runs, or Van Voorhis's of four."""
+def merge(*lengths: int, quarters: tuple[Network, ...] = ()) -> Network:
+    """Batcher's odd-even merge of two sorted runs, or Van Voorhis's of four.
+
+    That begins with four smaller merges, of the `quarter_runs`. ``quarters`` may stand in for them.
+    """
     channels, comparators = sum(lengths), list[Comparator]()
     runs = [range(end - own, end) for own, end in zip(lengths, accumulate(lengths), strict=True)]
     if len(runs) == 2:
         _merge(runs[0], runs[1], comparators)
         return _standard(channels, comparators)
-    _merge_four(runs, comparators)
+    _merge_four(runs, comparators, quarters)
     return trimmed(_standard(channels, comparators), Goal.parse("sort", channels, lengths)).packed()
 
 
-def _merge_four(runs: Sequence[Sequence[int]], comparators: list[Comparator]) -> list[int]:
+def quarter_runs(lengths: Sequence[int]) -> list[tuple[int, ...]]:
+    """The lengths of the runs that every fourth value of each makes, from each first value.
+
+    >>> quarter_runs([5, 8])
+    [(2, 2), (1, 2), (1, 2), (1, 2)]
+    """
+    return [tuple(len(range(k, length, 4)) for length in lengths) for k in range(4)]
+
+
+def _merge_four(
+    runs: Sequence[Sequence[int]], comparators: list[Comparator], given: Sequence[Network] = ()
+) -> list[int]:
     """As `_merge`, from four merges of every fourth value. None stands above all values."""
     wires: list[int | None] = [*chain(*runs)]
     if max(map(len, runs)) < 2:
         pairs = batcher(max(1, len(wires))).comparators
     else:
-        quarters = [_merge_four([run[k::4] for run in runs], comparators) for k in range(4)]
+        quarters = []
+        for k in range(4):
+            own = [run[k::4] for run in runs]
+            quarters.append([*chain(*own)] if given else _merge_four(own, comparators))
+            if given:
+                comparators += [(quarters[k][i], quarters[k][j]) for i, j in given[k].comparators]
         wires = [*chain(*zip_longest(*quarters))]
         pairs = [(i + k, j + k) for i, j in _AFTER_QUARTERS for k in range(0, len(wires) - j, 4)]
     for i, j in pairs:

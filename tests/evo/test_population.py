@@ -11,6 +11,7 @@ from evo.local.objective import Objective
 from evo.population import Population
 from evo.settings import SearchSettings
 from networks import Goal, Network, batcher, green_filter, verify
+from networks.classics import merged
 from tests.oracles import meets, random_goal
 
 
@@ -106,10 +107,21 @@ def test_merging_two_small_parts_beats_batcher():
 def test_four_given_sorters_are_merged(channels, goal, monkeypatch):
     monkeypatch.setattr("evo.local.walker.improve", lambda network, *_: network)
     monkeypatch.setattr("evo.breeding.grow", None)  # so no part can be searched for
+    monkeypatch.setattr("evo.growth.merges._quarters", lambda *_: ())
     own = breeder(channels, 40, goal, shrinks=True, merges=1, merges_of_four=1)
     own = replace(own, sorters=tuple(map(batcher, range(2, 17))))
     for seed in range(3):
         assert verify(own.start(None, random.Random(seed), State()).result, goal).sorts
+
+
+def test_searched_quarters_beat_the_plain_merge_of_four_and_keep_its_symmetry(monkeypatch):
+    monkeypatch.setattr("evo.growth.merges.part_sizes", lambda *_: [8, 12, 12, 8])
+    monkeypatch.setattr("evo.local.walker.Walker.looked_at", lambda _, network, *__: network)
+    own = breeder(40, 40, shrinks=True, merges=1, merges_of_four=1, paired_copies=0)
+    own = replace(own, sorters=(batcher(8), batcher(12)))
+    network = own.start(None, random.Random(1), State()).result
+    assert verify(network).sorts and network == network.reflected()
+    assert network.size <= merged(*map(batcher, (8, 12, 12, 8))).size - 4
 
 
 def test_it_never_loses_its_best_and_keeps_several_lines():

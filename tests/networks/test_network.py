@@ -14,7 +14,7 @@ from networks import (
     verify,
     without_redundant,
 )
-from networks.classics import merge, merged, paired
+from networks.classics import bitonic, merge, merged, paired, quarter_runs
 from networks.prefixes import product
 from networks.vectors import move_bits, reflect
 from tests.oracles import all_outputs, networks, sorts
@@ -95,6 +95,16 @@ def test_any_four_runs_merge(seed):
 def test_a_merge_of_four_has_van_voorhiss_size():
     assert (merge(16, 16, 16, 16).size, merge(16, 16, 16, 16).depth) == (281, 11)
     assert verify(merged(*[batcher(16)] * 4)).sorts
+
+
+@pytest.mark.parametrize("lengths", [(4, 4, 4, 4), (5, 8, 7, 6), (12, 9, 4, 10)])
+def test_any_merges_may_stand_in_for_the_quarters(lengths):
+    parts = [batcher(length) for length in lengths]
+    quarters = [bitonic(sum(runs)) for runs in quarter_runs(lengths)]
+    network = merged(*parts, quarters=quarters)
+    assert verify(network).sorts and network.size > merged(*parts).size
+    quarters[2] = quarters[2].head(1)
+    assert not verify(merged(*parts, quarters=quarters)).sorts
 
 
 @pytest.mark.parametrize("part", range(1, 17))

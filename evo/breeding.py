@@ -204,7 +204,7 @@ class Breeder:
         low, high = settings.shrinking_width if self.shrinks else settings.width
         high = min(high, low + state.turns)
         drawn: dict[str, Fitness] = {
-            "doubt": Doubt(rng.uniform(*settings.doubt), rng.uniform(*settings.reach)),
+            "doubt": Doubt.drawn(settings, rng),
             "rising": Nearness(1 + rng.uniform(*settings.base), rng.uniform(*settings.power)),
         }
         growth = Growth(

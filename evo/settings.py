@@ -186,6 +186,9 @@ class SearchSettings(Settings):
         (0, 0.6),
         "The range of the power of a channel's distance from the cut, by which its doubt counts.",
     )
+    steepness: Amount = _key(
+        1.7, "Scales the estimated gain from outputs that vanish, which their slope understates."
+    )
     base: tuple[Positive, Positive] = _key(
         (0.015, 0.06), "The range of b, where `rising` scores 1 + b·g^k per inversion in layer k."
     )

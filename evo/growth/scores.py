@@ -3,10 +3,13 @@
 The kernel has both scores too, and puts the channels in order of how often they hold a one.
 """
 
+import random
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
+from evo.settings import SearchSettings
 from networks.vectors import Vectors, inversions, to_bits
 
 
@@ -17,10 +20,17 @@ class Doubt:
     A channel that is wrong in one output needs a comparator almost as surely as one that is wrong
     in thousands. So a low ``power`` rewards finishing channels, where a count of outputs neglects
     the rare ones. Doubt counts by its distance from the cut to the power ``reach``.
+    ``steepness`` serves only the kernel's estimates.
     """
 
     power: float = 0.3
     reach: float = 0.3
+    steepness: float = SearchSettings().steepness
+
+    @classmethod
+    def drawn(cls, settings: SearchSettings, rng: random.Random) -> Self:
+        """From the ranges of the settings."""
+        return cls(rng.uniform(*settings.doubt), rng.uniform(*settings.reach), settings.steepness)
 
     def __call__(self, outputs: Vectors, channels: int) -> float:
         """The score."""

@@ -109,11 +109,11 @@ def _built(
         parts = {p: _built(p, p.layers, own, rng, settings) for p in dict.fromkeys(shape.parts)}
         base = product(stack([parts[part] for part in shape.parts], nested=True), columns)
     narrow, wide = settings.part_width if is_small else settings.width[:1] * 2
-    score = Doubt(rng.uniform(*settings.doubt), rng.uniform(*settings.reach))
+    score = Doubt.drawn(settings, rng)
     growth = Growth(narrow, score, True, rng.getrandbits(32), sample=settings.sample)
     if wide > narrow and rng.random() < settings.wide_parts:
         # It finds the same whatever the seed, so once will do.
-        growth = Growth(wide, Doubt(), True, sample=settings.sample)
+        growth = Growth(wide, Doubt(steepness=settings.steepness), True, sample=settings.sample)
     best = _best(base, growth, layers - base.depth, settings.best_parts)
     return rng.choices(best, [rank**-2 for rank in range(1, len(best) + 1)])[0]
 

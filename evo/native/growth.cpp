@@ -176,7 +176,7 @@ extern "C" __attribute__((visibility("default"))) int64_t
 fill_layer(int64_t channels, int64_t symmetric, int64_t isDoubt, const double* tuning, int64_t seed,
            int64_t width, int64_t most, const uint64_t* vectors, const int64_t* ends, int64_t count,
            int32_t* origins, int8_t* partners, uint64_t* grown, int64_t* grownEnds) {
-    const Score score = isDoubt != 0 ? Score(Doubt(tuning[0], tuning[1], tuning[2]))
+    const Score score = isDoubt != 0 ? Score(Doubt(tuning[0], tuning[1], tuning[2], tuning[3]))
                                      : Nearness(tuning[0], tuning[1], tuning[2]);
     Beam beam(int(channels), symmetric != 0, score, seed, int(most));
     std::vector<Shared> starts;

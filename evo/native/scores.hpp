@@ -121,8 +121,8 @@ class Nearness {
 // vanish lower that of all channels a little, which is estimated from a sample.
 class Doubt {
   public:
-    Doubt(double power, double reach, double sample)
-        : power_(float(power)), sample_(float(sample)) {
+    Doubt(double power, double reach, double steepness, double sample)
+        : power_(float(power)), steepness_(float(steepness)), sample_(float(sample)) {
         for (int above = -64; above < 64; above++)
             factors_[above + 64] = float(std::pow(1 + std::abs(above + 0.5), reach));
     }
@@ -138,9 +138,6 @@ class Doubt {
     }
 
   private:
-    // The slope is where the outputs are, and the gain is on the way down, where it is steeper.
-    static constexpr float kSteeper = 1.7F;
-
     void add(Measure& own, const Outputs& set, int ones, uint64_t free, float sample) {
         const std::vector<uint64_t>& vectors = set.withOnes[ones];
         const auto size = float(vectors.size()), share = std::min(1.0F, sample / size);
@@ -154,7 +151,7 @@ class Doubt {
         eachBit(open, [&](int c) {
             counts[c] = count(c, c, 0);
             own.score += doubts[c] = doubt(c, counts[c]);
-            const float scale = kSteeper * power_ * doubts[c] / share;
+            const float scale = steepness_ * power_ * doubts[c] / share;
             slopes[c] = {scale / (size - counts[c]) - scale / size,
                          scale / counts[c] - scale / size};
         });
@@ -211,7 +208,7 @@ class Doubt {
         return float(count);
     }
 
-    float power_, sample_;
+    float power_, steepness_, sample_;
     std::array<float, 128> factors_{};  // by how far a channel is above the cut
     size_t words_ = 0;
     std::vector<uint64_t> columns_;

@@ -49,11 +49,12 @@ def test_regrowing_mends_a_bad_ending_with_no_local_search(monkeypatch):
     assert child.network.head(4) == green_filter(16) and child.failures < parent.failures / 5
 
 
-def test_a_smaller_sample_changes_what_grows(monkeypatch):
+@pytest.mark.parametrize("key", [{"sample": 2}, {"steepness": 0}])
+def test_the_keys_of_the_estimate_change_what_grows(key, monkeypatch):
     monkeypatch.setattr("evo.local.walker.improve", lambda network, *_: network)
-    own = (breeder(20, 11, sample=sample) for sample in (2, 1500, 1500))
-    few, many, again = (each.start(None, random.Random(1), State()).network for each in own)
-    assert few != many == again
+    own = (breeder(20, 11, **keys) for keys in (key, {}, {}))
+    other, default, again = (each.start(None, random.Random(1), State()).network for each in own)
+    assert other != default == again
 
 
 def test_the_score_rises_with_each_layer():

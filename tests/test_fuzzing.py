@@ -47,6 +47,7 @@ def mutants(samples, count):
 def accepted(read, samples, count, path):
     results = 0
     for text in mutants(samples, count):
+        path.unlink(missing_ok=True)  # some file systems wait for the disk to overwrite a file
         path.write_text(text)
         with suppress(InputError):
             results += bool(read(path))

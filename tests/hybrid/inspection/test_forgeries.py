@@ -6,6 +6,7 @@ import random
 import shutil
 import sqlite3
 from contextlib import closing, suppress
+from functools import cache
 
 import pytest
 from pysat.formula import CNF
@@ -48,7 +49,9 @@ def certified(tmp_path_factory, request):
 
 
 @pytest.fixture
-def proof(certified, tmp_path):
+def proof(certified, tmp_path, monkeypatch):
+    # Each forgery leaves most proofs as they were, and the same text gets the same verdict.
+    monkeypatch.setattr("hybrid.inspection.evidence.dratify_checker", cache(dratify_checker))
     return shutil.copytree(certified, tmp_path / "copy")
 
 

@@ -173,7 +173,8 @@ class Breeder:
             return replace(self._looked_at(*whole, rng), line=line)
         else:
             is_balanced = self.shrinks and not goal.runs and goal == goal.reflected()
-            if is_balanced and (inherited.random() < 0.5 or not self._is_loose):
+            may_stay = self._is_loose or goal.channels % 2
+            if is_balanced and (inherited.random() < settings.widened or not may_stay):
                 goal = self._with_spares(inherited)
             if state.turns <= settings.first_starts:  # easy cases end before a wide beam would
                 settings = settings.model_copy(update={"wide_parts": 0})

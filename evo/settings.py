@@ -241,6 +241,9 @@ class SearchSettings(Settings):
     largest_cube: Share = _key(
         0.8, "Stacks with the largest hypercube that fits, not several halves."
     )
+    widened: Share = _key(
+        0.5, "In shrinking, an odd size's starts that are made symmetric. Small ones need both."
+    )
     spares: Share = _key(0.3, "In shrinking, the symmetric starts that may have spare channels.")
     merges: Share = _key(0.3, "In shrinking, the starts that merge small sorters.")
     merges_of_four: Share = _key(

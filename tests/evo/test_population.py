@@ -57,6 +57,14 @@ def test_the_keys_of_the_estimate_change_what_grows(key, monkeypatch):
     assert other != default == again
 
 
+@pytest.mark.parametrize(("widened", "channels"), [(0, {9}), (0.5, {9, 10}), (1, {10})])
+def test_an_odd_size_starts_with_and_without_a_spare_channel(widened, channels, monkeypatch):
+    monkeypatch.setattr("evo.local.walker.improve", lambda network, *_: network)
+    own = breeder(9, 7, shrinks=True, widened=widened, spares=0)
+    starts = (own.start(None, random.Random(seed), State()) for seed in range(8))
+    assert {start.goal.channels for start in starts} == channels
+
+
 def test_the_score_rises_with_each_layer():
     growth = Growth(score=Nearness(1.02), rise=1.5)
     assert [growth.score_after(k).base for k in (0, 2)] == pytest.approx([1.02, 1.045])

@@ -82,7 +82,7 @@ def combined(assignments: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     leaves: dict[str, Any] = {}
     for key, value in assignments:
         lost = [leaf for leaf in leaves if leaf.startswith(f"{key}.")]
-        for leaf, own in (new := dict(_leaves(key, value))).items():
+        for leaf, own in (new := dict(dotted(key, value))).items():
             if not _is_same(leaf, earlier := leaves.setdefault(leaf, own), own):
                 raise InputError(f"{leaf} is given twice, as {earlier} and as {own}")
         if lost := [leaf for leaf in lost if leaf not in new]:
@@ -91,10 +91,11 @@ def combined(assignments: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     return overrides
 
 
-def _leaves(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+def dotted(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """The keys of a section and of those within it, as overrides."""
     if isinstance(value, dict):
         for name, item in value.items():
-            yield from _leaves(f"{key}.{name}", item)
+            yield from dotted(f"{key}.{name}", item)
     else:
         yield key, value
 

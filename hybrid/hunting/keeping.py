@@ -1,14 +1,20 @@
 """Add to a catalogue what is in a file, a run folder or another catalogue."""
 
+import json
+import shlex
 from pathlib import Path
 
-from hybrid.experiment.loading import read_document
+from hybrid.experiment.loading import dotted, read_document
+from hybrid.experiment.schema import Experiment
 from hybrid.inspection.checking import check_run
 from hybrid.storage.catalogues import CELLS, Catalogue, read_cell
 from hybrid.storage.names import EXPERIMENT, RESULT, SETTLEMENT
 from hybrid.storage.result import Result, read_result
 from networks.catalogue.entries import Bound, Entry
 from networks.errors import InputError
+
+_HOW = "prefix", "symmetric", "lookahead", "ga", "sat", "search"
+_DEFAULTS = Experiment(channels=1, depth=0).model_dump(mode="json")
 
 
 def keep_folder(catalogue: Catalogue, folder: Path) -> int:
@@ -43,7 +49,7 @@ def keep_result(catalogue: Catalogue, result: Result) -> bool:
     command = f"sortnet find {goal.channels} --goal {goal.name} --depth {result.depth}"
     command += "" if result.size is None else f" --size {result.size}"
     if result.network:
-        command += f" --seed {result.seed}{_shrinking(result.folder)}"
+        command += " " + shlex.join(["--seed", str(result.seed), *_flags(result.folder)])
         return catalogue.add(Entry(result.network, goal, command))
     if result.verdict != "impossible" or catalogue.proof(goal, result.depth, result.size):
         return False
@@ -54,9 +60,17 @@ def keep_result(catalogue: Catalogue, result: Result) -> bool:
     return False
 
 
-def _shrinking(folder: Path) -> str:
-    """The flags without which the command of a run would give a larger network."""
-    keys = read_document(folder / EXPERIMENT)[0] if (folder / EXPERIMENT).exists() else {}
-    if not isinstance(seconds := keys.get("shrink"), int | float):
-        return ""
-    return f" --shrink {seconds:g}" + " --operations" * bool(keys.get("shrink_operations"))
+def _flags(folder: Path) -> list[str]:
+    """Those without which the command of a run would search in another way."""
+    if not (folder / EXPERIMENT).exists():
+        return []
+    keys, flags = read_document(folder / EXPERIMENT)[0], []
+    if isinstance(seconds := keys.get("shrink"), int | float):
+        flags += ["--shrink", f"{seconds:g}"]
+        flags += ["--operations"] * bool(keys.get("shrink_operations"))
+    for name in _HOW:
+        defaults = dict(dotted(name, _DEFAULTS[name]))
+        for key, value in dotted(name, keys.get(name, _DEFAULTS[name])):
+            if value != defaults.get(key):
+                flags += ["--set", f"{key}={json.dumps(value, default=str)}"]
+    return flags

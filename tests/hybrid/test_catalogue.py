@@ -1,12 +1,14 @@
 """The catalogue that ships, a user's own, and the commands on them."""
 
 import json
+import shlex
 import subprocess
 import sys
 
 import pytest
 
-from hybrid import best_network, make_code
+from hybrid import best_network, load_experiment, make_code
+from hybrid.experiment.fingerprint import same_keys
 from hybrid.making import _better_published
 from hybrid.storage.catalogues import CELLS, Catalogue, read_cell
 from networks import Goal, InputError, Network, batcher, format_network, parse_network, verify
@@ -151,6 +153,22 @@ def test_a_run_is_kept_with_its_command(keys, flags, sortnet, tmp_path):
     sortnet("keep", "run", "--catalogue", "mine")
     (entry,) = read_cell(*(tmp_path / "mine").glob(CELLS))
     assert entry.found == f"sortnet find 7 --goal rank:2 --depth 6 --seed 1{flags}"
+
+
+@pytest.mark.filterwarnings("ignore:this run never used")
+def test_the_command_of_a_run_has_the_keys_that_were_set(sortnet, tmp_path):
+    keys = {
+        "prefix": {"kind": "layers", "layers": [[[0, 1], [2, 3]]]},
+        "lookahead": False,
+        "ga": {"fitness": "widest_window"},
+        "search": {"width": [2, 8], "shrink": {"effort": 1e-5}},
+    }
+    run(tmp_path / "run", channels=7, depth=6, goal="rank:2", **keys)
+    sortnet("keep", "run", "--catalogue", "mine")
+    (entry,) = read_cell(*(tmp_path / "mine").glob(CELLS))
+    sortnet(*shlex.split(entry.found)[1:], "--out", "again")
+    first, second = (load_experiment(tmp_path / f / "experiment.yaml") for f in ("run", "again"))
+    assert same_keys(first, second)
 
 
 def test_derive(sortnet, tmp_path):

@@ -19,7 +19,7 @@ from hybrid.experiment.loading import validated
 from hybrid.experiment.schema import Experiment
 from hybrid.hunting.keeping import keep_result
 from hybrid.hunting.neighbours import derivations, relatives
-from hybrid.hunting.standing import export, fewest, table
+from hybrid.hunting.standing import export, table
 from hybrid.hunting.targets import LEDGER, Ledger, Target, targets
 from hybrid.runner import run_on
 from hybrid.search.evolving import Evolver, breeder_for
@@ -137,7 +137,7 @@ class Campaign:
             try:
                 if isinstance(task, Goal):
                     await self._derive(task, scheduler)
-                elif fewest(self._catalogue, task.goal, task.depth) is None:
+                elif task.is_missing:
                     await self._find(task, scheduler)
                 else:
                     await self._shrink(task, scheduler)
@@ -162,7 +162,9 @@ class Campaign:
         for cell in self._cells:
             if cell not in self._needs:
                 own = (
-                    targets(cell, catalogue) if self._depth is None else [Target(cell, self._depth)]
+                    targets(cell, catalogue)
+                    if self._depth is None
+                    else [Target.within(catalogue, cell, self._depth)]
                 )
                 self._needs[cell] = {target: target.need(catalogue) for target in own}
         return {
@@ -217,9 +219,10 @@ class Campaign:
             if keep_result(self._catalogue, result):
                 self._changed(target.goal)
                 log.info("%s: %s", cell_name(target.goal), result.summary())
+            self._needs.pop(target.goal, None)  # another command may have been first
             ended = ended and not result.network
         finally:
-            self._ledger.charge(target, _seconds(folder) - before, ended=ended)
+            self._ledger.charge(target.account, _seconds(folder) - before, ended=ended)
 
     async def _shrink(self, target: Target, scheduler: Scheduler) -> None:
         """The population goes on from its last stint, joined by what the catalogue has gained."""
@@ -245,7 +248,7 @@ class Campaign:
         with closing(Store(folder, create=True)) as store:
             before = store.totals()[0]
             # A campaign that has lost its populations must not draw the same starts again.
-            seed = experiment.seed + (int(100 * self._ledger.spent(target)) << 64)
+            seed = experiment.seed + (int(100 * self._ledger.spent(target.account)) << 64)
             evolver = Evolver(str(target), breeder, seed, scheduler, store)
             try:
                 own = [objective.grade(m.result) for m in evolver.population.members if m.result]
@@ -255,7 +258,8 @@ class Campaign:
                     async with asyncio.timeout(_OVERTIME * target.stint):
                         await evolver.run(is_done)
             finally:
-                self._ledger.charge(target, max(store.totals()[0] - before, 0.01), any(gains))
+                seconds = max(store.totals()[0] - before, 0.01)
+                self._ledger.charge(target.account, seconds, any(gains))
 
     def _experiment(self, target: Target) -> Experiment:
         goal = target.goal

@@ -22,6 +22,7 @@ _SECONDS_FOR_32 = 8  # of a stint. Turns take time by the square of the channels
 _LONGEST_STINT = 4 * _SECONDS_FOR_32
 _FADING = 0.7  # of the credit for gains, with each stint
 _NEED_IF_MISSING, _NEED_IF_UNLISTED = 6, 0.2  # where one that is just over the list has 1
+_UNUSED = 0, 0, False
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,20 @@ class Target:
 
     goal: Goal
     depth: int
+    is_missing: bool = False  # the catalogue has no network so shallow
+
+    @classmethod
+    def within(cls, catalogue: Catalogue, goal: Goal, depth: int) -> "Target":
+        """As it stands there."""
+        return cls(goal, depth, fewest(catalogue, goal, depth) is None)
 
     def __str__(self) -> str:
         return f"{cell_name(self.goal)}-in-{'any' if self.depth == MAX_DEPTH else self.depth}"
+
+    @property
+    def account(self) -> str:
+        """Finding has its own, or what took long to find would get no time to shrink."""
+        return f"finding-{self}" if self.is_missing else str(self)
 
     @property
     def stint(self) -> float:
@@ -57,7 +69,8 @@ def targets(goal: Goal, catalogue: Catalogue) -> Iterator[Target]:
     """The listed depths, and ours if it is less. With no list, also a layer fewer than we have."""
     ours = [entry.network.depth for entry in catalogue.front(goal)[:1]]
     depths = {*listed(goal), *ours, *(depth - 1 for depth in ours if depth and not listed(goal))}
-    return (Target(goal, d) for d in sorted(depths | ({MAX_DEPTH} if not goal.sorts else set())))
+    depths |= set() if goal.sorts else {MAX_DEPTH}
+    return (Target.within(catalogue, goal, depth) for depth in sorted(depths))
 
 
 class _Ledger(Settings):
@@ -88,25 +101,25 @@ class Ledger:
         """Of CPU time, in all."""
         return sum(seconds for seconds, _, _ in self._accounts.values())
 
-    def spent(self, name: object) -> float:
-        """By one target."""
-        return self._accounts.get(str(name), (0,))[0]
+    def spent(self, account: str) -> float:
+        """In seconds."""
+        return self._accounts.get(account, _UNUSED)[0]
 
     def promise(self, target: Target, need: float) -> float:
         """It rises with gains, and falls with the stints that it has had. Cheap ones begin."""
-        seconds, gains, _ = self._accounts.get(str(target), (0, 0, False))
+        seconds, gains, _ = self._accounts.get(target.account, _UNUSED)
         return need * (1 + 2 * gains) / (target.stint / _LONGEST_STINT + seconds / target.stint)
 
     def has_ended(self, target: Target) -> bool:
         """Whether the search for a first network had nothing more to try."""
-        return self._accounts.get(str(target), (0, 0, False))[2]
+        return self._accounts.get(target.account, _UNUSED)[2]
 
     def charge(
-        self, name: object, seconds: float, gained: bool = False, ended: bool = False
+        self, account: str, seconds: float, gained: bool = False, ended: bool = False
     ) -> None:
         """After a stint."""
-        before, gains, _ = self._accounts.get(str(name), (0, 0, False))
-        self._accounts[str(name)] = (
+        before, gains, _ = self._accounts.get(account, _UNUSED)
+        self._accounts[account] = (
             round(before + seconds, 2),
             round(_FADING * gains + gained, 2),
             ended,

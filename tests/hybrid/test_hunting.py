@@ -90,11 +90,20 @@ def test_relatives_are_near_in_size_and_depth():
 def test_time_goes_to_what_gains(tmp_path):
     ledger, (gaining, stuck, new) = Ledger(tmp_path), (Target(SORT, d) for d in (7, 8, 9))
     for _ in range(3):
-        ledger.charge(gaining, 1, gained=True)
-        ledger.charge(stuck, 1)
+        ledger.charge(gaining.account, 1, gained=True)
+        ledger.charge(stuck.account, 1)
     ledger.save()
     promises = [Ledger(tmp_path).promise(target, 1) for target in (gaining, stuck, new)]
     assert promises[0] > 4 * promises[1] and promises[2] > promises[1]
+
+
+def test_a_long_search_for_a_depth_costs_its_shrinking_no_time(tmp_path):
+    ledger, own = Ledger(tmp_path), Catalogue(tmp_path, None)
+    missing = Target.within(own, SORT, 10)
+    untried = ledger.promise(missing, 1)
+    ledger.charge(missing.account, 1000)
+    own.add(Entry(batcher(10), SORT, ""))
+    assert ledger.promise(missing, 1) < ledger.promise(Target.within(own, SORT, 10), 1) == untried
 
 
 def test_grades():

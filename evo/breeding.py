@@ -158,7 +158,7 @@ class Breeder(ABC):
         heads = (network.head(layers) for layers in range(kept, depth))
         if not (prefix := next((h for h in heads if has_few(h, goal, MOST_OUTPUTS)), None)):
             return None
-        pairs = self._pairs(goal, turn.rng) if turn.parent.result else last_pairs(network, goal)
+        pairs = last_pairs(network, goal) or self._pairs(goal, turn.rng)
         return self._completed(prefix, goal, pairs, turn)
 
     def evaluated(self, network: Network, goal: Goal, failed: int | None = None) -> Individual:
@@ -211,7 +211,7 @@ class Breeder(ABC):
             return ()
         return pairs_around(goal.channels // 2 + (rng.random() >= _MIDDLE_PAIRS), goal)
 
-    def _growth(self, prefix: Network, goal: Goal, turn: Turn, scale: float) -> Growth:
+    def _growth(self, prefix: Network, goal: Goal, turn: Turn, scale: float = 1) -> Growth:
         """Its beam may be wider as the turns go by."""
         settings, rng = self.settings, turn.rng
         low, high = (max(1, scale * end) for end in settings.width)

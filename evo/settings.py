@@ -203,7 +203,7 @@ class SearchSettings(Settings):
         1500, "Growth estimates its gains on so many outputs.", "population", "guesses"
     )
     width: Counts = _key(
-        (8, 96), "Growth draws its beam's width from this range, scaled down to regrow or shrink."
+        (8, 20), "Growth draws its beam's width from this range. Finding regrows with less."
     )
     part_width: Counts = _key(
         (128, 4096), "Parts of up to 12 channels are grown by a beam of one of these two widths."
@@ -211,9 +211,9 @@ class SearchSettings(Settings):
     late_joins: Share = _key(
         0.55, "With this chance, a start's parts stay apart for one more layer."
     )
-    paired: Share = _key(0.9, "This share of turns fixes the last layer as pairs of neighbours.")
+    paired: Share = _key(0.9, "This share of starts ends in pairs of neighbours, which then stay.")
     free_layers: Counts = _key(
-        (7, 9), "The number of last layers that a repair changes is in this range."
+        (8, 9), "The number of last layers that a repair changes is in this range."
     )
     most_inputs: Count = _key(200_000, "The layers that a walk keeps have at most so many outputs.")
     repair: Repairing = Repairing()

@@ -91,7 +91,7 @@ class Shrinker(Breeder):
 
     def _completed(self, prefix: Network, goal: Goal, pairs: Layer, turn: Turn) -> Individual:
         """With layers to spare it grows until it works, and else to the depth and is repaired."""
-        growth = self._growth(prefix, goal, turn, 0.25)
+        growth = self._growth(prefix, goal, turn)
         if not self._has_spare_layers():
             return self._first_repairs(self._grown(prefix, goal, pairs, growth), goal, turn)
         growth = replace(growth, most=turn.rng.choice((_THIN_LAYER, MAX_CHANNELS)))

@@ -16,9 +16,9 @@ def pairs_around(cut: int, goal: Goal) -> Layer:
 
 
 def last_pairs(network: Network, goal: Goal) -> Layer:
-    """The last layer if it is of this kind, and else none."""
+    """The last layer if it has all such pairs. With gaps, it would ask too much of the others."""
     last = network.layers[-1] if network.depth > 1 else ()
-    return last if all(j == i + 1 and _can_wait(j, goal) for i, j in last) else ()
+    return last if last in (pairs_around(0, goal), pairs_around(1, goal)) else ()
 
 
 def before(pairs: Layer, goal: Goal) -> Goal:

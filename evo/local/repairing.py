@@ -38,8 +38,11 @@ def repaired(
     rng: random.Random,
     symmetric: bool = True,
 ) -> Network:
-    """After one walk. It mostly leaves a last layer of pairs alone, which halves its inputs."""
-    is_paired = rng.random() < settings.paired and kept < network.depth - 1
+    """After one walk. It leaves a last layer of pairs alone, which halves its inputs.
+
+    A walk that was free to change that layer would spoil it, for all later walks too.
+    """
+    is_paired = settings.paired and kept < network.depth - 1
     last = [pairs] if is_paired and (pairs := last_pairs(network, goal)) else []
     if (depth := network.depth - kept - len(last)) < 1 or network.channels < 2 or not is_compiled():
         return network

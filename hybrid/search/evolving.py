@@ -20,8 +20,8 @@ from networks.words import counted
 
 log = logging.getLogger(__name__)
 
-# Each round of guesses waits for 3 times more turns, and for 4 times that once repairs mostly win.
-_TURNS_GROWTH, _NEAR, _TURNS_WHEN_NEAR = 3, 50, 4
+# Each round of guesses waits for 3 times more turns, and for 8 times that once repairs mostly win.
+_TURNS_GROWTH, _NEAR, _TURNS_WHEN_NEAR = 3, 50, 8
 
 
 @dataclass(frozen=True)

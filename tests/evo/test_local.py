@@ -89,6 +89,15 @@ def test_the_last_of_64_channels_can_be_repaired():
     assert failures(repair(broken, 0, goal, 1), 0, goal) < failures(broken, 0, goal)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_a_last_layer_of_pairs_stays_unless_it_has_a_gap(seed):
+    goal, (*early, pairs), rng = Goal.parse("sort", 8), batcher(8).layers, random.Random(seed)
+    gap = Network(8, [*early, pairs[1:]])
+    assert meets(repaired(gap, goal, 4, SearchSettings(), 0.1, rng), goal)
+    too_short = Network(8, [*early[:-1], pairs])
+    assert repaired(too_short, goal, 2, SearchSettings(), 0.01, rng).layers[-1] == pairs
+
+
 def test_without_free_layers_nothing_changes():
     assert repair(green_filter(4), 2, Goal.parse("sort", 4), 1) == green_filter(4)
 

@@ -18,7 +18,7 @@ from hybrid.storage.settlement import read_bounds
 from networks.errors import InputError
 from networks.words import counted
 from sat.loop import complete_part
-from sat.problem import Problem, cube_name
+from sat.problem import Cube, Problem, cube_name
 from sat.proofs.drat import Certificate
 from sat.proofs.hinted import HintedCertificate
 from sat.proofs.parts import open_parts
@@ -43,14 +43,20 @@ class Unkept:
         way = cube_name(self.part.cubes()[0]) or "root"
         return f"{owner}:{way}", way
 
+    @property
+    def leaves(self) -> list[Cube]:
+        """What it says that it refuted. One that handed all its work on has none."""
+        cube, rest = self.part.cubes()
+        return open_parts(dict.fromkeys(rest, ()), cube)
+
     def repeat(self, checker: PublicChecker | None) -> None:
-        """Refute what the part says that it refuted."""
+        """Refute its leaves."""
         log.info("repeating part %s, which took %.0f CPU s", self.names[0], self.part.cpu_seconds)
         keys = {"solver": "bitparallel", "encoding": self.record.encoding}
-        settings, (cube, rest) = validated(SATSettings, keys), self.part.cubes()
+        settings = validated(SATSettings, keys)
         with blaming(self.path):
             whole = self.record.relabelled()
-            for leaf in open_parts(dict.fromkeys(rest, ()), cube):
+            for leaf in self.leaves:
                 problem, name = replace(whole, cube=leaf), cube_name(leaf) or "root"
                 task = Task(certify=True, keep_proof=bool(checker))
                 outcome = complete_part(problem, settings, task)
@@ -125,8 +131,9 @@ def _chosen(parts: list[Unkept], names: Collection[str]) -> tuple[list[Unkept], 
     for name in names:
         if sample := re.fullmatch("random:([1-9][0-9]{0,8})", name):
             wanted = max(wanted, count := int(sample[1]))
+            proofs = [k for k, part in enumerate(parts) if part.leaves]
             # Not from a seed, which whoever wrote the record could know.
-            numbers.update(random.SystemRandom().sample(range(len(parts)), min(count, len(parts))))
+            numbers.update(random.SystemRandom().sample(proofs, min(count, len(proofs))))
         elif (
             named := [k for k, p in enumerate(parts) if name in (*p.names, "all")]
         ) or name == "all":

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from hybrid import check_run, repeat_parts, settle
-from hybrid.inspection.repeating import list_parts
+from hybrid.inspection.repeating import Unkept, list_parts, unkept_parts
 from hybrid.storage.records import read_record
 from hybrid.storage.shared_records import RECORDS, share_record
 from networks import InputError
@@ -69,6 +69,15 @@ def test_a_public_checker_judges_what_is_repeated(proof, records, sortnet):
         done = sortnet("check", records, "--repeat", "random:1", "--checker", checker)
         assert done.returncode == code, done.stdout
     assert "sees only those that are repeated" in check_run(records, "false").message
+
+
+def test_a_random_part_always_has_something_to_prove(records, monkeypatch):
+    parts, repeated = unkept_parts(records), []
+    monkeypatch.setattr(Unkept, "repeat", lambda part, _: repeated.append(part))
+    proofs = [part for part in parts if part.leaves]
+    assert len(proofs) < len(parts)
+    assert repeat_parts(records, [f"random:{len(proofs)}"]).status == "claimed"
+    assert repeated == proofs
 
 
 def test_an_unfinished_proof_says_how_many_classes_stand(records):

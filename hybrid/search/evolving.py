@@ -20,8 +20,7 @@ from networks.words import counted
 
 log = logging.getLogger(__name__)
 
-# Each round of guesses waits for 3 times more turns, and for 8 times that once repairs mostly win.
-_TURNS_GROWTH, _NEAR, _TURNS_WHEN_NEAR = 3, 50, 8
+_TURNS_GROWTH = 3  # from one round of the solver's work to the next
 
 
 @dataclass(frozen=True)
@@ -105,11 +104,6 @@ async def run_population(
 
 
 def _priority(population: Population) -> Priority:
-    """Before the round of guesses that it has earned its turns for."""
-    is_near = population.best and population.best.failures <= _NEAR
-    turns = population.breeder.settings.turns * (_TURNS_WHEN_NEAR if is_near else 1)
-    return (
-        max(0, math.ceil(math.log(population.turns / turns, _TURNS_GROWTH))),
-        -1,
-        population.turns,
-    )
+    """Before the solver's round that it has earned its turns for."""
+    earned = math.log(population.turns / population.breeder.settings.turns, _TURNS_GROWTH)
+    return max(0, math.ceil(earned)), -1, population.turns

@@ -45,13 +45,17 @@ _FIRST_BASES, _BASE_STEP = (
 
 @dataclass(frozen=True)
 class Track:
-    """What the prefixes of one track of the search have in common."""
+    """What the prefixes of one track of the search have in common.
+
+    Its rounds take their places among other work as if it had already had ``delay`` of them.
+    """
 
     name: str
     goal: Goal
     depth: int
     symmetric: bool
     size: int | None = None
+    delay: int = 0
 
     def problems(self, prefixes: list[Network]) -> list[Problem]:
         """The question for each prefix."""
@@ -142,7 +146,7 @@ class _Round:
         return await self._search.restart(entry, partial(self._priority, price), max_effort=most)
 
     def _priority(self, price: float, effort: float) -> Priority:
-        return self._number, price * effort
+        return self._track.delay + self._number, price * effort
 
     async def _stored(self, job: Build | Extend, name: str) -> list[Network]:
         """The job's prefixes, from the store if an earlier run built them."""

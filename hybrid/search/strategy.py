@@ -38,6 +38,7 @@ Attempt = Awaitable[Network | None]
 _LARGE = (
     18  # channels, from which guesses alone are too slow, and only symmetric networks are tried
 )
+_CHANNELS_FOR_A_DELAY = 10  # of a round. With more channels, guesses cost more and win less.
 _BESIDE_PROOFS = 11  # channels. On fewer, a proof's classes are quick to complete anyway.
 
 
@@ -206,8 +207,12 @@ async def _grow(search: Search, goal: Goal, depth: int) -> Network | None:
     if not (symmetric or goal.runs):
         bases = {"a Green filter": written_out([facing_filter(goal, depth)])}
         bases |= {"a first layer": FirstLayer()} if depth and goal.channels <= LARGEST_GROWN else {}
+    pays = is_large and depth > wide.channels.bit_length() + 2 and is_compiled()
+    evolves = "repair" in settings.stages and (pays or bool(settings.functions))
+    delay = evolves * wide.channels // _CHANNELS_FOR_A_DELAY
     tracks = [
-        Track(f"{name} on {wide.channels} channels", wide, depth, symmetric) for name in bases
+        Track(f"{name} on {wide.channels} channels", wide, depth, symmetric, delay=delay)
+        for name in bases
     ]
 
     async def evolve() -> Network | None:
@@ -222,8 +227,6 @@ async def _grow(search: Search, goal: Goal, depth: int) -> Network | None:
         search.choose(f"{track.name}, grown by beam search" + ", symmetric" * symmetric)
     if "guess" not in settings.stages:
         return await evolve()
-    pays = is_large and depth > wide.channels.bit_length() + 2 and is_compiled()
-    evolves = "repair" in settings.stages and (pays or settings.functions)
     guesses = (
         search_prefixes(search, t, b, "guess") for t, b in zip(tracks, bases.values(), strict=True)
     )

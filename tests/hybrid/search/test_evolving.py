@@ -19,6 +19,7 @@ from networks.errors import InputWarning
 from tests.hybrid.helpers import eventually, query, run, started
 
 POPULATION = "SELECT value FROM facts WHERE name LIKE 'population%'"
+FIRST_GUESS = "SELECT id FROM jobs WHERE kind = 'build'"
 ALONE = {"stages": ["repair"]}
 FUNCTIONS = """
 import random
@@ -65,6 +66,13 @@ def test_guesses_do_without_the_kernel(tmp_path, monkeypatch):
     monkeypatch.setattr(strategy, "is_compiled", lambda: False)
     assert run(tmp_path, channels=22, depth=12, goal="median").verdict == "found"
     assert not query(tmp_path, "SELECT kind FROM jobs WHERE kind = 'start'")
+
+
+def test_guesses_wait_three_times_the_turns_for_each_ten_channels(tmp_path):
+    folder = tmp_path / "run"
+    with started(folder, channels=22, depth=11, workers=1, search={"turns": 1}):
+        jobs = eventually(lambda: (folder / "store.sqlite").exists() and query(folder, FIRST_GUESS))
+    assert jobs[0] == (1 + 3 * 3,)
 
 
 @pytest.mark.slow

@@ -140,7 +140,7 @@ class Breeder(ABC):
         return replace(child, line=Line(source=start.source))
 
     def restart(self, turn: Turn) -> Individual | None:
-        """A good line's shape, with new parts. So the shapes that suit a size are learnt."""
+        """A new line in a good one's shape. So the shapes that suit a size are learnt."""
         return self.start(turn) if turn.line.kind in self.kinds else self.regrow(turn)
 
     def regrow(self, turn: Turn) -> Individual | None:

@@ -24,7 +24,7 @@ class Finder(Breeder):
     and cheaply: mostly from late layers, each of which halves the outputs, and with a narrow beam.
     """
 
-    OPERATORS: ClassVar = {"start": 3, "restart": 1, "regrow": 3, "improve": 3, "improve_long": 1}
+    OPERATORS: ClassVar = {"start": 2, "restart": 3, "regrow": 3, "improve": 3, "improve_long": 1}
     STARTS: ClassVar = {"stack": 4, "grid": 1, "periodic": 1}
     LATER_REGROWTH: ClassVar = 2
 

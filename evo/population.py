@@ -49,6 +49,8 @@ class Population:
             else:
                 rivals = tools.selRandom(self.members, self._settings.tournament)
                 line = (parent := min(rivals, key=self._prospect)).line
+                if name == "restart" and line.kind in self.breeder.kinds:
+                    line = replace(line, number=self.turns)
             seed = random.getrandbits(62)
         self.operators.begin(name)
         fewest = min((member.failures for member in self.members), default=0)

@@ -190,6 +190,16 @@ def test_a_line_that_regrows_to_the_same_near_miss_gives_way(staleness, gives_wa
     assert (1 not in walked[-50:]) == gives_way
 
 
+def test_a_restart_begins_a_line_in_the_shape_of_its_parent():
+    population, restarts = Population(bred(Finder, 4, 3), 1), []
+    for _ in range(40):
+        turn = population.next_turn()
+        child = Individual(Network(4), Goal.parse("sort", 4), 1, 1, 1, None, turn.line)
+        population.accept(turn, Outcome(child, 1))
+        restarts += [turn] * (turn.operator == "restart")
+    assert restarts and all(t.line == replace(t.parent.line, number=t.number) for t in restarts)
+
+
 def test_a_turn_travels_and_repeats_itself_with_its_work():
     turn = Population(bred(Finder, 12, 8), 5).next_turn()
     there, here = pickle.loads(pickle.dumps(turn))(), turn()

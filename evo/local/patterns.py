@@ -12,6 +12,7 @@ _STEPS = 14_000  # of a walk, times the square of the channels
 _RAGGED = 3  # last layers of the grid, in which some channels are free
 _HEAT, _WALKS = 0.5, 6
 KNOWN_HEAT = 0.3  # of the usual, for a tail that has done well before
+LONGEST_TAIL = 12  # layers. More would only slow a walk down, and fill with needless comparators.
 _MOVES = {"repeat": 20, "patch": 4, "reorder": 3}
 
 
@@ -39,6 +40,7 @@ def repatterned(
     network: Network, core: Network, goal: Goal, settings: SearchSettings, rng: random.Random
 ) -> Network:
     """The best of some walks from only the last few layers of its tail, which most tails share."""
+    network = network.head(core.depth + LONGEST_TAIL)
     first = rng.randint(core.depth, network.depth)
     begun = core.plus(Network(core.channels, [()] * first).then(network.layers[first:]))
     heat = KNOWN_HEAT + (1 - KNOWN_HEAT) * (first - core.depth) / max(1, network.depth - core.depth)

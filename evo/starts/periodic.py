@@ -6,7 +6,7 @@ A good tail is a needle, so a start is the best of many short walks.
 from itertools import cycle, islice
 
 from evo.local.kernel import is_compiled
-from evo.local.patterns import KNOWN_HEAT, patterned, stretched
+from evo.local.patterns import KNOWN_HEAT, LONGEST_TAIL, patterned, stretched
 from evo.local.repairing import failures
 from evo.starts.draw import Draw, Start
 from networks.best_known import best_depth
@@ -30,13 +30,13 @@ def applies(draw: Draw) -> bool:
 
 
 def drawn(draw: Draw) -> Start | None:
-    """It has the full depth. Its tail is new, or from a cheap size, or that of a known sorter."""
-    shapes, depth = _shapes(draw), draw.objective.depth
+    """Its tail is new, or from a cheap size, or that of a known sorter."""
+    shapes = _shapes(draw)
     ((width, rows),) = draw.shape.choices([*shapes], [*shapes.values()])
     if not (core := _core(draw, width, rows)):
         return None
     goal, way = _goal_for(draw, core), draw.shape.choice(("new", "cheap", "known"))
-    tails, source = list[Network](), ""
+    tails, source, depth = list[Network](), "", min(draw.objective.depth, core.depth + LONGEST_TAIL)
     if way == "known" and (known := _known_tails(draw, width)):
         tail, source = draw.shape.choice(known)
         tails = [tail]
@@ -89,10 +89,10 @@ def _shapes(draw: Draw) -> dict[tuple[int, int], float]:
     goal, weights = draw.objective.goal, {}
     for width in WIDTHS:
         rows = -(-goal.channels // width)
-        left = draw.objective.depth - 2 * best_depth(width) - best_depth(rows)
+        taken = 2 * best_depth(width) + best_depth(rows)
         fits = width <= rows <= _MOST_ROWS and width * rows <= MAX_CHANNELS
-        if fits and left >= _FEWEST_LAYERS[not goal.sorts]:
-            weights[width, rows] = 4.0**left
+        if fits and draw.objective.depth - taken >= _FEWEST_LAYERS[not goal.sorts]:
+            weights[width, rows] = 0.25**taken
     return weights
 
 

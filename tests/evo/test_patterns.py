@@ -7,14 +7,15 @@ import pytest
 from evo import SearchSettings, evolve_networks
 from evo.local.kernel import kept_part
 from evo.local.objective import Objective
-from evo.local.patterns import patterned, stretched
+from evo.local.patterns import patterned, repatterned, stretched
 from evo.local.repairing import failures, repaired
 from evo.local.shrinking import Walk, shrunk
 from evo.starts import periodic
 from evo.starts.draw import Draw
 from networks import Goal, Network, batcher, verify
 from networks.compiled import builds
-from networks.output_sets import without_redundant
+from networks.network import MAX_DEPTH
+from networks.output_sets import sorted_grid_of, without_redundant
 from tests.networks.test_grids import grid
 from tests.oracles import transposition
 
@@ -86,6 +87,13 @@ def test_a_periodic_layer_stretches_to_all_rows(rows):
 )
 def test_it_applies_to_many_channels_with_room_for_a_tail(channels, depth, goal, applies):
     assert periodic.applies(draw(channels, depth, goal=goal)) == applies
+
+
+def test_at_any_depth_a_tail_is_short_and_works():
+    start = periodic.drawn(draw(36, MAX_DEPTH, goal="median"))
+    assert start.network.depth < 30 and verify(start.network, start.goal).sorts
+    core, padded = sorted_grid_of(start.network).core, start.network.then([[]] * 99)
+    assert repatterned(padded, core, start.goal, QUICK, random.Random(1)).depth < 30
 
 
 def test_a_start_may_take_the_tail_of_a_known_sorter_and_names_it():

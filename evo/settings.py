@@ -170,7 +170,7 @@ class SearchSettings(Settings):
         "strategy",
         min_length=1,
     )
-    turns: Count = _key(60, "The population has so many turns before the first round of guesses.")
+    turns: Count = _key(60, "Guesses wait for so many turns, tripled for each ten channels.")
     starts: Annotated[Weights, one_of("default", *KINDS)] = _key(
         {"default": 1}, "These [kinds of start](#starts) take part, with their weights."
     )

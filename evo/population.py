@@ -22,6 +22,7 @@ class Population:
     def __init__(self, breeder: Breeder, seed: int) -> None:
         self.members: list[Individual] = []
         self.lines: dict[Line, Progress] = {}
+        self.work: dict[str, float] = {}  # that the lines of each kind have had
         self.turns, self.breeder, self._seed = 0, breeder, seed
         self._settings = breeder.settings
         self.operators, self.kinds = (
@@ -65,6 +66,7 @@ class Population:
             child = child and self._successor(parent, child)
         if child:
             self.add(child)
+        self.work[turn.line.kind] = self.work.get(turn.line.kind, 0) + outcome.work
         self.operators.end(turn.operator, outcome.work)
         if not parent:
             self.kinds.end(turn.line.kind, outcome.work)
@@ -99,6 +101,14 @@ class Population:
         return child
 
     def _prospect(self, member: Individual) -> float:
-        """Lines age too. Regrown networks are young, but often stuck where their parents were."""
-        own = self._settings.patience * member.idle_turns
-        return member.record + own + self._settings.staleness * self.lines[member.line].idle_turns
+        """Lines age too: regrown networks are young, but often stuck where their parents were.
+
+        So do kinds, since the one whose networks begin best may never finish.
+        """
+        settings, line = self._settings, member.line
+        return (
+            member.record
+            + settings.patience * member.idle_turns
+            + settings.staleness * self.lines[line].idle_turns
+            + settings.fatigue * self.work.get(line.kind, 0)
+        )

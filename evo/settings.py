@@ -62,6 +62,7 @@ def _ordered(ends: tuple[float, float]) -> tuple[float, float]:
 Weights = Annotated[
     dict[Function, Amount], BeforeValidator(lambda v: v if isinstance(v, dict) else {v: 1})
 ]
+_ONE_OR_MORE = BeforeValidator(lambda v: [v] if isinstance(v, str) else v)
 Counts = Annotated[tuple[Count, Count], AfterValidator(_ordered)]
 Shares = Annotated[tuple[Share, Share], AfterValidator(_ordered)]
 
@@ -164,7 +165,7 @@ class Guessing(Settings):
 class SearchSettings(Settings):
     """How whole networks are evolved."""
 
-    stages: tuple[Literal["guess", "repair"], ...] = _key(
+    stages: Annotated[tuple[Literal["guess", "repair"], ...], _ONE_OR_MORE] = _key(
         ("guess", "repair"),
         "With `guess`, grown prefixes go to the solver. With `repair`, the population runs.",
         "strategy",
@@ -186,6 +187,7 @@ class SearchSettings(Settings):
     tournament: Count = _key(4, "A network is regrown if it is the best of so many.", le=1000)
     patience: Amount = _key(0.22, "A walk without a gain sets a network back by this fitness.")
     staleness: Amount = _key(0.1, "A turn without a gain sets its whole line back.")
+    fatigue: Amount = _key(0.01, "A unit of work sets its whole kind of start back.")
     drift: Amount = _key(0.26, "A walk may leave a network this much less fit than it has been.")
     hopeless: Positive = _key(
         2.5, "A new network gets no more repairs if it has so many times the fewest failures."

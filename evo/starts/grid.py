@@ -10,21 +10,25 @@ from networks.goals import Goal
 from networks.network import Network
 from networks.output_sets import has_few
 
+_LARGEST_PART = 16  # Larger ones are stacks, and copies of a stack only make another stack.
+
 
 def applies(draw: Draw) -> bool:
-    """Where two copies on an even number of channels fit, perhaps with one spare channel."""
+    """Where copies on an even number of channels fit, perhaps with one spare channel."""
     channels = draw.goal.channels
-    return channels > LARGEST_GROWN and -channels % 4 <= 1 and not draw.goal.runs
+    return (
+        channels > LARGEST_GROWN and bool(_copies(channels + channels % 2)) and not draw.goal.runs
+    )
 
 
 def drawn(draw: Draw) -> Start | None:
     """Two or four copies, or for a selection with too many outputs a `sorted_grid`."""
     goal, channels = draw.goal, draw.goal.channels
-    if channels % 4:
+    if not (copies := _copies(channels)):
         return None
     if _needs_sorting(goal, draw.settings.most_inputs):
         return Start(sorted_grid(channels), goal)
-    across = green_filter(draw.shape.choice((2, 4)) if channels % 8 == 0 else 2)
+    across = green_filter(draw.shape.choice(copies))
     shape = random_shape(channels // across.channels, draw.shape)
 
     def build(layers: int) -> Network:
@@ -41,6 +45,10 @@ def sorted_grid(channels: int) -> Network:
     if channels <= 4:
         return batcher(channels)
     return product(sorted_grid(channels // 4), batcher(4)).packed()
+
+
+def _copies(channels: int) -> list[int]:
+    return [k for k in (2, 4) if channels % (2 * k) == 0 and channels <= k * _LARGEST_PART]
 
 
 @lru_cache(64)

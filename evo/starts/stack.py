@@ -8,9 +8,11 @@ from functools import lru_cache, partial
 
 from evo.growth.beam import Growth, grow
 from evo.growth.scores import Doubt
+from evo.heads import outputs
 from evo.starts.draw import Draw, Start
 from evo.work import metered
 from networks.constructions.prefixes import stack, trimmed_cube
+from networks.goals import Goal
 from networks.network import Network
 from networks.output_sets import has_few
 
@@ -87,7 +89,10 @@ def random_shape(channels: int, rng: random.Random) -> Shape:
 
 
 def built(draw: Draw, shape: Shape, layers: int, apart: int | None = None) -> Network:
-    """Its parts stay ``apart`` for so many of its ``layers``, by default for all."""
+    """Its parts stay ``apart`` for so many of its ``layers``, by default for all.
+
+    A line inherits which part it takes, since on some sizes only one leads to a network.
+    """
     settings, rng, is_small = draw.settings, draw.rng, shape.channels <= LARGEST_GROWN
     base = trimmed_cube(shape.channels) if shape.is_cube else Network(shape.channels)
     if shape.parts:
@@ -98,17 +103,22 @@ def built(draw: Draw, shape: Shape, layers: int, apart: int | None = None) -> Ne
     if known and is_small and not shape.is_cube and rng.random() < 0.5:
         return rng.choice(known).head(layers)
     narrow, wide = settings.part_width if is_small else settings.width[:1] * 2
-    if wide > narrow and rng.random() < _WIDE_BEAMS:
+    if wide > narrow and draw.shape.random() < _WIDE_BEAMS:
         best = _widely_grown(base, Growth(wide, Doubt(), True, sample=settings.sample), layers)
     else:
         score, seed = Doubt.drawn(settings, rng), rng.getrandbits(32)
         growth = Growth(narrow, score, True, seed, sample=settings.sample)
         best = grow([base], growth, layers - base.depth)[:_BEST_PARTS]
-    return rng.choices(best, [rank**-2 for rank in range(1, len(best) + 1)])[0]
+    return draw.shape.choices(best, [rank**-2 for rank in range(1, len(best) + 1)])[0]
 
 
 @lru_cache(1024)
 def _widely_grown(base: Network, growth: Growth, layers: int) -> list[Network]:
-    """It finds the same whatever the seed, so once will do. No turn pays for that."""
+    """It finds the same whatever the seed, so once will do. No turn pays for that.
+
+    Of its best parts, those with the fewest outputs go first: the others' outputs multiply them.
+    """
     with metered():
-        return grow([base], growth, layers - base.depth)[:_BEST_PARTS]
+        best = grow([base], growth, layers - base.depth)[: _BEST_PARTS**2]
+        goal = Goal.parse("sort", base.channels)
+        return sorted(best, key=lambda part: len(outputs(part, goal)))[:_BEST_PARTS]

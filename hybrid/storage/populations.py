@@ -4,6 +4,8 @@ import json
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 
+from pydantic import Field
+
 from evo.breeding import Outcome, Turn
 from evo.individual import Individual, Line, Progress
 from evo.population import Population
@@ -40,6 +42,7 @@ class _Population(Settings):
     kinds: dict[str, Account]
     members: list[_Member]
     lines: tuple[tuple[Line, Progress], ...] = ()
+    work: dict[str, float] = Field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -77,10 +80,8 @@ def save_population(store: Store, name: str, population: Population) -> None:
         for key in ("operators", "kinds")
     }
     lines = [(asdict(line), asdict(progress)) for line, progress in population.lines.items()]
-    store.remember(
-        f"population of {name}",
-        {"turns": population.turns, "members": members, "lines": lines} | accounts,
-    )
+    fact = {"turns": population.turns, "work": population.work, "members": members, "lines": lines}
+    store.remember(f"population of {name}", fact | accounts)
 
 
 def load_population(store: Store, name: str, population: Population) -> None:
@@ -93,7 +94,7 @@ def load_population(store: Store, name: str, population: Population) -> None:
         goals = [Goal.parse(m.goal, m.channels, asked.presorted) for m in stored.members]
     except (ValueError, TypeError, LookupError, AttributeError) as error:
         raise DamagedError(store.folder / STORE, error) from None
-    population.turns = stored.turns
+    population.turns, population.work = stored.turns, stored.work
     for shares, accounts in (
         (population.operators, stored.operators),
         (population.kinds, stored.kinds),

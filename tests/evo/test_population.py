@@ -190,6 +190,20 @@ def test_a_line_that_regrows_to_the_same_near_miss_gives_way(staleness, gives_wa
     assert (1 not in walked[-50:]) == gives_way
 
 
+@pytest.mark.parametrize(("fatigue", "catches_up"), [(0, False), (0.01, True)])
+def test_a_kind_whose_networks_begin_worse_gets_its_turn_in_the_end(fatigue, catches_up):
+    starts = {"stack": 1, "grid": 1}
+    population, walked = Population(bred(Finder, 16, 9, fatigue=fatigue, starts=starts), 1), []
+    for _ in range(2000):
+        turn = population.next_turn()
+        fitness = 1 if turn.line.kind == "stack" else 3
+        child = Individual(Network(4), Goal.parse("sort", 4), 1, fitness, fitness, None, turn.line)
+        population.accept(turn, Outcome(child, 1))
+        walked += [turn.line.kind] * (turn.operator == "improve")
+    assert "grid" not in walked[:25]
+    assert (population.work["grid"] > 0.7 * population.work["stack"]) == catches_up
+
+
 def test_a_restart_begins_a_line_in_the_shape_of_its_parent():
     population, restarts = Population(bred(Finder, 4, 3), 1), []
     for _ in range(40):

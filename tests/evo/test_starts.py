@@ -1,4 +1,6 @@
 import random
+import statistics
+from dataclasses import replace
 
 import pytest
 
@@ -42,8 +44,23 @@ def test_a_stack_is_symmetric_and_keeps_its_parts_apart(channels):
 
 @pytest.mark.parametrize("channels", range(4, 42, 2))
 def test_every_shape_is_symmetric_and_has_few_outputs(channels):
-    network = start("grid" if channels % 4 == 0 < channels - 12 else "stack", channels, channels)
+    kind = "grid" if KINDS["grid"].applies(draw(channels, 1)) else "stack"
+    network = start(kind, channels, channels)
     assert network == network.reflected() and count_outputs(network) <= 1_000_000
+
+
+def test_a_grid_has_copies_of_a_small_part():
+    sizes = [n for n in range(2, 65, 2) if KINDS["grid"].applies(draw(n, 1))]
+    assert sizes == [16, 20, 24, 28, 32, 40, 48, 56, 64]
+
+
+def test_a_line_keeps_its_widely_grown_part_and_most_lines_have_the_fewest_outputs():
+    def part(line, seed):
+        settings = SearchSettings(part_width=(1, 4096))
+        return built(replace(draw(12, line, seed), settings=settings), Shape(12), 5)
+
+    kept = [part(line, 1) for line in range(20) if part(line, 1) == part(line, 2)]
+    assert len(kept) >= 10 and statistics.median(map(count_outputs, kept)) == 34
 
 
 def test_three_hypercubes_can_be_grown_together_from_their_fifth_layer():

@@ -44,7 +44,7 @@ def own(tmp_path):
     ("stage", "kind", "finder"), [("repair", "start", "population"), ("guess", "glance", "guess")]
 )
 def test_each_stage_finds_a_median_on_its_own(stage, kind, finder, tmp_path):
-    result = run(tmp_path, channels=22, depth=12, goal="median", search={"stages": [stage]})
+    result = run(tmp_path, channels=22, depth=12, goal="median", search={"stages": stage})
     assert verify(result.network, "median").sorts
     assert query(tmp_path, "SELECT DISTINCT kind FROM jobs WHERE kind IN ('start', 'glance')") == [
         (kind,)
@@ -93,6 +93,7 @@ def test_a_killed_search_goes_on_from_its_population_and_leaves_near_misses(tmp_
         (after,) = eventually(lambda: stored()[0]["turns"] != before["turns"] and stored())
     fewest, earlier = (min(m["failures"] for m in both["members"]) for both in (after, before))
     assert after["turns"] > before["turns"] and fewest <= earlier
+    assert after["work"]["stack"] > before["work"]["stack"]
     nearest = min((folder / "near").iterdir())
     assert int(nearest.stem[-6:]) <= fewest and read_network(nearest).depth == 10
     assert "failures, stacks" in run_status(folder).summary()

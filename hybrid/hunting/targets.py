@@ -21,7 +21,8 @@ LEDGER, LEDGER_FORMAT = "hunt.json", 1
 _SECONDS_FOR_32 = 8  # of a stint. Turns take time by the square of the channels.
 _LONGEST_STINT = 4 * _SECONDS_FOR_32
 _FADING = 0.7  # of the credit for gains, with each stint
-_NEED_IF_MISSING, _NEED_IF_UNLISTED = 6, 0.2  # where one that is just over the list has 1
+# One that is just over the list has a need of 1.
+_NEED_IF_MISSING, _NEED_IF_MATCHED, _NEED_IF_UNLISTED = 6, 0.3, 0.1
 _UNUSED = 0, 0, False
 
 
@@ -62,7 +63,7 @@ class Target:
             return _NEED_IF_MISSING / (4 if goal.channels % 2 else 1)
         if ours > known:
             return 1 + min(2, 50 * (ours / known - 1))
-        return (goal.channels / MAX_CHANNELS) ** 2
+        return _NEED_IF_MATCHED * (goal.channels / MAX_CHANNELS) ** 2
 
 
 def targets(goal: Goal, catalogue: Catalogue) -> Iterator[Target]:

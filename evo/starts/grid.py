@@ -32,7 +32,8 @@ def drawn(draw: Draw) -> Start | None:
     shape = random_shape(channels // across.channels, draw.shape)
 
     def build(layers: int) -> Network:
-        return product(built(draw, shape, layers - across.depth, shape.layers), across)
+        part = built(draw, shape, layers - across.depth, shape.layers, is_copied=True)
+        return product(part, across)
 
     return kept_apart(draw, shape.layers + across.depth, build)
 

@@ -88,10 +88,13 @@ def random_shape(channels: int, rng: random.Random) -> Shape:
     return Shape(channels, parts)
 
 
-def built(draw: Draw, shape: Shape, layers: int, apart: int | None = None) -> Network:
+def built(
+    draw: Draw, shape: Shape, layers: int, apart: int | None = None, is_copied: bool = False
+) -> Network:
     """Its parts stay ``apart`` for so many of its ``layers``, by default for all.
 
-    A line inherits which part it takes, since on some sizes only one leads to a network.
+    A line inherits which part it takes, since on some sizes only one leads to a network. The least
+    doubt goes first, unless the part ``is_copied``, which raises its outputs to a power.
     """
     settings, rng, is_small = draw.settings, draw.rng, shape.channels <= LARGEST_GROWN
     base = trimmed_cube(shape.channels) if shape.is_cube else Network(shape.channels)
@@ -109,16 +112,13 @@ def built(draw: Draw, shape: Shape, layers: int, apart: int | None = None) -> Ne
         score, seed = Doubt.drawn(settings, rng), rng.getrandbits(32)
         growth = Growth(narrow, score, True, seed, sample=settings.sample)
         best = grow([base], growth, layers - base.depth)[:_BEST_PARTS]
+    if is_copied:
+        best = sorted(best, key=lambda part: len(outputs(part, Goal.parse("sort", part.channels))))
     return draw.shape.choices(best, [rank**-2 for rank in range(1, len(best) + 1)])[0]
 
 
 @lru_cache(1024)
 def _widely_grown(base: Network, growth: Growth, layers: int) -> list[Network]:
-    """It finds the same whatever the seed, so once will do. No turn pays for that.
-
-    Of its best parts, those with the fewest outputs go first: the others' outputs multiply them.
-    """
+    """It finds the same whatever the seed, so once will do. No turn pays for that."""
     with metered():
-        best = grow([base], growth, layers - base.depth)[: _BEST_PARTS**2]
-        goal = Goal.parse("sort", base.channels)
-        return sorted(best, key=lambda part: len(outputs(part, goal)))[:_BEST_PARTS]
+        return grow([base], growth, layers - base.depth)[:_BEST_PARTS]

@@ -93,8 +93,8 @@ def built(
 ) -> Network:
     """Its parts stay ``apart`` for so many of its ``layers``, by default for all.
 
-    A line inherits which part it takes, since on some sizes only one leads to a network. The least
-    doubt goes first, unless the part ``is_copied``, which raises its outputs to a power.
+    A part that ``is_copied`` decides the whole start, and its outputs are raised to a power. So a
+    line inherits it, and the fewest outputs go before the least doubt.
     """
     settings, rng, is_small = draw.settings, draw.rng, shape.channels <= LARGEST_GROWN
     base = trimmed_cube(shape.channels) if shape.is_cube else Network(shape.channels)
@@ -106,7 +106,8 @@ def built(
     if known and is_small and not shape.is_cube and rng.random() < 0.5:
         return rng.choice(known).head(layers)
     narrow, wide = settings.part_width if is_small else settings.width[:1] * 2
-    if wide > narrow and draw.shape.random() < _WIDE_BEAMS:
+    chooser = draw.shape if is_copied else rng
+    if wide > narrow and chooser.random() < _WIDE_BEAMS:
         best = _widely_grown(base, Growth(wide, Doubt(), True, sample=settings.sample), layers)
     else:
         score, seed = Doubt.drawn(settings, rng), rng.getrandbits(32)
@@ -114,7 +115,7 @@ def built(
         best = grow([base], growth, layers - base.depth)[:_BEST_PARTS]
     if is_copied:
         best = sorted(best, key=lambda part: len(outputs(part, Goal.parse("sort", part.channels))))
-    return draw.shape.choices(best, [rank**-2 for rank in range(1, len(best) + 1)])[0]
+    return chooser.choices(best, [rank**-2 for rank in range(1, len(best) + 1)])[0]
 
 
 @lru_cache(1024)

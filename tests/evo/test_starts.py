@@ -54,14 +54,14 @@ def test_a_grid_has_copies_of_a_small_part():
     assert sizes == [16, 20, 24, 28, 32, 40, 48, 56, 64]
 
 
-@pytest.mark.parametrize(("is_copied", "outputs"), [(False, 35), (True, 34)])
-def test_a_line_keeps_its_widely_grown_part_which_is_mostly_the_best(is_copied, outputs):
-    def part(line, seed):
+def test_a_line_keeps_a_copied_part_which_mostly_has_the_fewest_outputs():
+    def part(line, seed, is_copied):
         wide = replace(draw(12, line, seed), settings=SearchSettings(part_width=(1, 4096)))
         return built(wide, Shape(12), 5, is_copied=is_copied)
 
-    kept = [part(line, 1) for line in range(20) if part(line, 1) == part(line, 2)]
-    assert len(kept) >= 10 and statistics.mode(map(count_outputs, kept)) == outputs
+    kept = [part(line, 1, True) for line in range(20) if part(line, 1, True) == part(line, 2, True)]
+    assert len(kept) >= 10 and statistics.mode(map(count_outputs, kept)) == 34
+    assert statistics.mode(count_outputs(part(1, seed, False)) for seed in range(20)) == 35
 
 
 def test_three_hypercubes_can_be_grown_together_from_their_fifth_layer():

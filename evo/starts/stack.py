@@ -8,13 +8,11 @@ from functools import lru_cache, partial
 
 from evo.growth.beam import Growth, grow
 from evo.growth.scores import Doubt
-from evo.heads import outputs
 from evo.starts.draw import Draw, Start
 from evo.work import metered
 from networks.constructions.prefixes import stack, trimmed_cube
-from networks.goals import Goal
 from networks.network import Network
-from networks.output_sets import has_few
+from networks.output_sets import count_outputs, has_few
 
 MOST_OUTPUTS = 1_000_000  # of a prefix that is to be grown
 LARGEST_GROWN = 12  # channels, on which growing a part from nothing is quick
@@ -114,7 +112,7 @@ def built(
         growth = Growth(narrow, score, True, seed, sample=settings.sample)
         best = grow([base], growth, layers - base.depth)[:_BEST_PARTS]
     if is_copied:
-        best = sorted(best, key=lambda part: len(outputs(part, Goal.parse("sort", part.channels))))
+        best = sorted(best, key=count_outputs)
     return chooser.choices(best, [rank**-2 for rank in range(1, len(best) + 1)])[0]
 
 

@@ -241,7 +241,7 @@ class Campaign:
         kind = Finder if target.is_missing else Shrinker
         breeder = kind(objective, method.search, sorters=self._sorters(goal), relatives=nearby)
         best = min((entry.network for entry in self._catalogue.front(goal)), key=objective.rank)
-        given, spent = [(best, goal)] * (not target.is_missing), self._ledger.spent(target.account)
+        given, spent = [(best, goal)] * (not target.is_missing), self._ledger.cost(target)
 
         def offer(child: Individual) -> bool:
             if child.result:

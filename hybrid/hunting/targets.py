@@ -1,7 +1,7 @@
 """What a campaign may work on, and which of that is most worth its time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pydantic import Field, NonNegativeFloat
@@ -105,6 +105,10 @@ class Ledger:
     def spent(self, account: str) -> float:
         """In seconds."""
         return self._accounts.get(account, _UNUSED)[0]
+
+    def cost(self, target: Target) -> float:
+        """The seconds for finding its depth, and for shrinking there."""
+        return sum(self.spent(replace(target, is_missing=flag).account) for flag in (True, False))
 
     def promise(self, target: Target, need: float) -> float:
         """It rises with gains, and falls with the stints that it has had. Cheap ones begin."""

@@ -61,6 +61,15 @@ def test_a_first_stint_may_be_one_of_shrinking(from_nothing, tmp_path, monkeypat
     assert "sortnet hunt" in Catalogue(tmp_path, None).front(SORT)[-1].found
 
 
+def test_the_cost_of_a_shrunk_entry_includes_finding_its_depth(from_nothing, tmp_path, monkeypatch):
+    ledger = Ledger(tmp_path)
+    ledger.charge(Target(SORT, 12, is_missing=True).account, 1000)
+    ledger.save()
+    monkeypatch.setattr(Target, "need", lambda _, own: float(own.front(SORT)[-1].network.size > 30))
+    hunt(tmp_path, "sort", [10], depth=12, workers=1, time_limit=90)
+    assert Catalogue(tmp_path, None).front(SORT)[-1].cpu_seconds > 1000
+
+
 def test_a_depth_that_is_impossible_ends_with_its_bound(from_nothing, tmp_path):
     hunt(tmp_path, "top:2", [6], depth=2, workers=2, time_limit=90)
     assert Catalogue(tmp_path, None).proof(Goal.parse("bottom:2", 7), 2)

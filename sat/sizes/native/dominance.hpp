@@ -29,7 +29,7 @@ template <int kStep> uint64_t greater(const uint8_t* bytes, const uint8_t* fello
     return bits;
 }
 
-constexpr size_t kFeatures = 128;
+constexpr size_t kFeatures = 192;
 using Features = std::array<uint8_t, kFeatures>;
 
 // The features of up to 64 members, with a row for each feature. A few rows mostly rule out all.
@@ -77,7 +77,7 @@ template <class Item> class Dominance {
   public:
     void add(std::unique_ptr<Item> item) {
         if (!trees_.empty() && trees_.back().items.size() < Block::kMembers) {
-            trees_.back().levels[0][0].add(item->features());
+            trees_.back().levels[0][0].add(item->features);
             trees_.back().items.push_back(std::move(item));
             return;
         }
@@ -113,7 +113,7 @@ template <class Item> class Dominance {
 
         explicit Tree(Items given) : items(std::move(given)) {
             cluster(items.begin(), items.end());
-            stack(items, [](const auto& item) { return item->features(); });
+            stack(items, [](const auto& item) { return item->features; });
             while (levels.back().size() > 1)
                 stack(levels.back(), [](const Block& block) { return block.least; });
         }
@@ -147,22 +147,21 @@ template <class Item> class Dominance {
         if (!items.empty()) trees_.emplace_back(std::move(items));
     }
 
-    // As in a k-d tree, by the feature that varies most for its size. No split divides a block.
+    // As in a k-d tree, by the feature that varies most. No split divides a block.
     static void cluster(Place first, Place last) {
         const int64_t count = last - first, step = count / 64;
         if (count <= int64_t(Block::kMembers)) return;
         std::array<float, kFeatures> sums{}, squares{}, spreads{};
         for (int64_t number = 0; number < 64; number++) {
-            const Features& features = first[number * step]->features();
+            const Features& features = first[number * step]->features;
             for (size_t k = 0; k < kFeatures; k++)
                 sums[k] += float(features[k]), squares[k] += float(features[k] * features[k]);
         }
-        for (size_t k = 0; k < kFeatures; k++)
-            spreads[k] = (64 * squares[k] - sums[k] * sums[k]) / (sums[k] + 64);
+        for (size_t k = 0; k < kFeatures; k++) spreads[k] = 64 * squares[k] - sums[k] * sums[k];
         const size_t widest = std::max_element(spreads.begin(), spreads.end()) - spreads.begin();
         const Place middle = first + (1LL << (63 - __builtin_clzll(count - 1)));
         std::nth_element(first, middle, last, [&](const auto& one, const auto& other) {
-            return one->features()[widest] < other->features()[widest];
+            return one->features[widest] < other->features[widest];
         });
         cluster(first, middle), cluster(middle, last);
     }

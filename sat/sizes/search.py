@@ -66,7 +66,8 @@ class Sets:
 
     def certificate(self, goal: Goal, bound: int) -> Certificate:
         """For a bound that it `needs`."""
-        if not self._sliced("certify", _inputs(goal), goal.channels, bound):
+        for_its_index = self._most_index_bytes // 2
+        if not self._sliced("certify", _inputs(goal), goal.channels, bound, for_its_index):
             raise WrongSetsError
         certificate = np.empty(self._call("take_certificate", None), np.uint8)
         self._call("take_certificate", certificate)

@@ -2,8 +2,8 @@
 // each relabelling. size_checker.cpp has the format.
 #pragma once
 
-#include <map>
 #include <numeric>
+#include <unordered_map>
 
 #include "search.hpp"
 
@@ -13,7 +13,8 @@ class Certificate {
   public:
     std::vector<uint8_t> bytes{1};
 
-    explicit Certificate(Knowledge& known) : known_(known), search_(known) {}
+    Certificate(Knowledge& known, int64_t mostIndexBytes)
+        : known_(known), search_(known), mostIndexBytes_(mostIndexBytes) {}
 
     // After `Stopped`, the same call goes on.
     void conclude(std::vector<Vector> vectors, int channels, int bound) {
@@ -23,6 +24,10 @@ class Certificate {
 
   private:
     enum Kind : uint8_t { kSubset, kPinned, kSuccessor };
+
+    struct Hash {
+        size_t operator()(const Key& key) const noexcept { return key[0]; }
+    };
 
     // A step whose set embeds in some other.
     struct Step {
@@ -55,6 +60,7 @@ class Certificate {
         search_.spend(set);
         if (const auto found = written_.within(set, bound, search_.draft))
             return done_[set.key] = done_.at(found->set->key).in(found->embedding);
+        const uint32_t before = steps_;
         Pinned pinned{Paths(set), {}};
         if (!search_.look(pinned, bound)) {
             if (const auto found = known_.proved.within(set, bound, search_.draft, set.size()))
@@ -63,7 +69,9 @@ class Certificate {
         }
         const Step step = done_[set.key] =
             write(set.vectors, set.channels, bound, premises(pinned, bound));
-        written_.add(set, bound, 0);
+        // The fuller the index, the more steps a set must have taken to join it.
+        if (written_.bytes() < mostIndexBytes_ - mostIndexBytes_ / (1 + steps_ - before))
+            written_.add(set, bound, 0);
         return step;
     }
 
@@ -126,7 +134,8 @@ class Certificate {
 
     Knowledge& known_;
     Search search_;
-    std::map<Key, Step> done_;
+    std::unordered_map<Key, Step, Hash> done_;
     Indexes written_;
+    int64_t mostIndexBytes_;
     uint32_t steps_ = 0;
 };

@@ -105,8 +105,8 @@ EXPORT int64_t needs(Kernel* kernel, const Vector* vectors, int64_t count, int64
 
 // Whether the certificate is complete. It is `kNo` if the table was wrong.
 EXPORT int64_t certify(Kernel* kernel, const Vector* vectors, int64_t count, int64_t channels,
-                       int64_t bound, int64_t* steps) {
-    if (!kernel->certificate) kernel->certificate.emplace(kernel->known);
+                       int64_t bound, int64_t* steps, int64_t mostIndexBytes) {
+    if (!kernel->certificate) kernel->certificate.emplace(kernel->known, mostIndexBytes);
     kernel->known.steps = std::exchange(*steps, 0);
     try {
         kernel->certificate->conclude({vectors, vectors + count}, int(channels), int(bound));
